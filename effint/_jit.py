@@ -1,0 +1,49 @@
+"""Compile kernels, and spread their work over threads."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+from effint.errors import InputError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+def kernel(function: Function) -> Function:
+    """Compile with numba, free of the GIL, and cached on disk wherever numba can write."""
+    from numba import njit
+
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, njit(cache=True, **options)(function))
+    except RuntimeError:  # numba found no writable folder for its cache
+        return cast(Function, njit(**options)(function))
+
+
+def thread_count() -> int:
+    """The threads to use: what the environment allows, else the usable cores."""
+    for name in ("EFFINT_NUM_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        text = os.environ.get(name, "").split(",")[0].strip()
+        if text.isdecimal() and int(text) > 0:
+            return int(text)
+        if text and name == "EFFINT_NUM_THREADS":
+            raise InputError(f"{name} is {text!r}; set it to a whole number from 1, or unset it.")
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+    """Apply ``work`` to every item on a pool of threads, and return the outcomes in order.
+
+    Plain threads, unlike numba's own pool, are safe after a fork and under a caller's threads.
+    """
+    items = list(items)
+    threads = min(thread_count(), len(items))
+    if threads <= 1:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))

@@ -1,0 +1,1 @@
+"""Four companion methods for EEG and ECG: arrays in, arrays out."""

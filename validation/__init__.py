@@ -1,0 +1,1 @@
+"""Parity, accuracy and speed runs. Start each with ``python -m validation.NAME``."""
