@@ -1,0 +1,1 @@
+"""Searches for effective intervals: arrays in, arrays out."""

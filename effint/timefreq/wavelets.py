@@ -1,0 +1,76 @@
+"""EEGLAB's Morlet wavelets, and its default frequencies and times for them."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from effint._numbers import ComplexArray, FloatArray, IntArray
+
+SUPPORT_IN_SIGMAS = 7
+DEFAULT_MAX_FREQ = 50.0
+
+
+def morlet_wavelets(freqs: ArrayLike, cycles: ArrayLike, sfreq: float) -> list[ComplexArray]:
+    """One unit-energy wavelet of odd length for each frequency (Hz) and its number of cycles."""
+    wavelets = []
+    for freq, n_cycles in zip(*np.broadcast_arrays(np.atleast_1d(freqs), cycles), strict=True):
+        turns_per_sample = freq / sfreq
+        sigma = 1 / (2 * math.pi * (turns_per_sample / n_cycles))
+        half = math.floor(sigma * SUPPORT_IN_SIGMAS / 2)
+        lags = np.arange(-half, half + 1)
+        envelope = np.exp(-0.5 * (lags / sigma) ** 2) / math.sqrt(sigma * math.sqrt(math.pi))
+        wavelets.append(envelope * np.exp(2j * math.pi * turns_per_sample * lags))
+    return wavelets
+
+
+def cycles_per_frequency(cycles: ArrayLike, freqs: FloatArray, *, log: bool = False) -> FloatArray:
+    """Expand EEGLAB's ``cycles``: one number, a pair, or a number for each frequency.
+
+    A pair runs from the lowest frequency to the highest. Its second number is the cycles there or,
+    below 1, a factor between 0 (wavelets of equal length) and 1 (equal cycles).
+    """
+    given = np.atleast_1d(np.asarray(cycles, dtype=np.float64))
+    if given.size != 2:
+        return np.broadcast_to(given, freqs.shape).copy()
+    first, last = given
+    if last < 1:
+        last = first * freqs[-1] / freqs[0] * (1 - last)
+    return spaced(first, last, freqs.size, log=log)
+
+
+def spaced(first: float, last: float, count: int, *, log: bool = False) -> FloatArray:
+    """MATLAB's ``linspace``, which gives the last point when asked for one."""
+    if log:
+        return np.exp(spaced(math.log(first), math.log(last), count))
+    points = first + np.arange(count) * (last - first) / max(count - 1, 1)
+    points[-1:] = last
+    return points
+
+
+def default_window_size(n_samples: int) -> int:
+    """EEGLAB's default ``winsize``: an eighth of the next power of two."""
+    return max((1 << (n_samples - 1).bit_length()) // 8, 4)
+
+
+def frequency_grid(
+    fmin: float,
+    fmax: float,
+    sfreq: float,
+    window_size: int,
+    *,
+    padratio: int,
+    count: int | None = None,
+    log: bool = False,
+) -> FloatArray:
+    """Frequencies from fmin to fmax: by default as many as a padded FFT has there, maybe none."""
+    if count is None:
+        bins = spaced(0.0, sfreq / 2, window_size * padratio // 2 + 1)[1:]
+        count = 1 if fmin == fmax else int(np.count_nonzero((bins >= fmin) & (bins <= fmax)))
+    return spaced(fmin, fmax, count, log=log)
+
+
+def every_nth_centre(n_samples: int, width: int, step: int) -> IntArray:
+    """The 0-based samples that EEGLAB's ``timesout`` of ``-step`` centres its windows on."""
+    first = math.ceil(width / 2 + step / 2) - 1
+    return np.arange(first, n_samples - math.ceil(width / 2) - 1, step, dtype=np.int64)
