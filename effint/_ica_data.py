@@ -104,14 +104,11 @@ def _clean_runs(dataset: Dataset, channels: IntArray) -> Iterator[tuple[int, int
     for start in range(0, length, size):
         block = samples[channels, start : start + size]
         finite[start : start + size] = np.isfinite(block).all(axis=0)
-    is_boundary = [kind.strip().lower() in ("boundary", "-99") for kind in dataset.event_types]
-    latencies = dataset.event_latencies[np.array(is_boundary, dtype=bool)]
     cuts = np.concatenate(
         [
             np.arange(0, length + 1, max(dataset.pnts, 1)),
             np.flatnonzero(np.diff(finite)) + 1,
-            # A boundary lies at k + 0.5 or, as importers put it, on the first sample after it.
-            np.clip(np.ceil(latencies[np.isfinite(latencies)]) - 1, 0, length),
+            dataset.boundaries,
         ]
     )
     for start, stop in pairwise(np.unique(cuts).astype(int).tolist()):

@@ -16,7 +16,7 @@ def kernel(function: Function) -> Function:
     """Compile with numba, free of the GIL, and cached on disk wherever numba can write."""
     from numba import njit
 
-    options = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no writable folder for its cache

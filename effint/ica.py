@@ -116,7 +116,7 @@ def fit_ica(
                 whitening @ data.samples, int(seed), max_iter or solver.max_iter, tol
             )
         winv = _ordered_maps(colouring @ np.linalg.inv(rotation), data.recorded_covariance)
-        weights = np.linalg.pinv(winv)
+        weights = np.asarray(np.linalg.pinv(winv), dtype=np.float64)
 
     converged = reached < tol
     if not converged:

@@ -20,6 +20,7 @@ from matlab_bridge.values import (
     as_number,
     as_text,
     copy_tree,
+    is_cell,
     is_empty,
     records_of,
     struct_array,
@@ -29,6 +30,7 @@ from matlab_bridge.values import (
 from matlab_bridge.views import view
 
 _TABLES = ("event", "urevent", "chanlocs", "urchanlocs", "epoch")
+_BOUNDARY_TYPES = ("boundary", "-99")  # the number is ERPLAB's
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Origin:
     path: Path | None = None
     data_file: Path | None = None
     two_files: bool = False
+    data_problem: str = ""  # why the data file could not be used, if only the header was wanted
     layout: str = "EEG"  # the variable that holds it: "EEG" or "ALLEEG"; "" for top-level fields
     variables: MatFile = field(default_factory=MatFile)  # all else that the file held
 
@@ -171,7 +174,7 @@ class Dataset:
 
     def _size(self, name: str, axis: int) -> int:
         stored = as_number(self.fields.get(name))
-        if stored > 0:
+        if 0 < stored < np.inf:
             return int(stored)
         shape = (*getattr(self.fields.get("data"), "shape", (0, 0)), 1)
         return int(shape[axis])
@@ -217,16 +220,23 @@ class Dataset:
         """Whether the data is cut into trials, if only into one."""
         return self.trials > 1 or len(records_of(self.fields.get("epoch"))) == 1
 
+    def _stored_samples(self) -> NDArray[Any] | None:
+        stored = self.fields.get("data")
+        return stored if isinstance(stored, np.ndarray) and stored.size else self._external
+
+    @property
+    def has_samples(self) -> bool:
+        """Whether there are samples, and not just a header."""
+        return self._stored_samples() is not None
+
     @property
     def samples(self) -> NDArray[Any]:
         """(nbchan, pnts * trials): the trials end to end, as stored, maybe memory-mapped."""
-        stored = self.fields.get("data")
-        if not isinstance(stored, np.ndarray) or not stored.size:
-            stored = self._external
+        stored = self._stored_samples()
         if stored is None:
-            raise self.error("only the header was read, so there are no samples")
+            raise self.error(self.origin.data_problem or "only its header was read")
         self.check_size(stored.shape)
-        return stored.reshape((self.nbchan, -1), order="F")
+        return np.asarray(stored).reshape((self.nbchan, -1), order="F")
 
     @property
     def data(self) -> NDArray[Any]:
@@ -265,7 +275,8 @@ class Dataset:
             (claimed[0], claimed[1] * claimed[2], 1),
         ):
             raise self.error(
-                f"the data is {size_text(shape)}, but nbchan x pnts x trials is {size_text(claimed)}"
+                f"the data is {size_text(shape)}, "
+                f"but nbchan x pnts x trials is {size_text(claimed)}"
             )
 
     def error(self, cause: str) -> MatlabFileError:
@@ -296,7 +307,9 @@ class Dataset:
         derived = epochs_at(self.event_latencies, self.pnts, self.trials)
         return np.where((stored >= 1) & (stored <= self.trials), stored, derived).astype(np.int64)
 
-    def add_events(self, events: Iterable[Mapping[str, Any]]) -> NDArray[np.int64]:
+    def add_events(
+        self, events: Iterable[Mapping[str, Any]], *, replacing: Iterable[str] = ()
+    ) -> NDArray[np.int64]:
         """Sort new events in by latency, and keep all of EEGLAB's tables consistent.
 
         Parameters
@@ -304,13 +317,24 @@ class Dataset:
         events
             Each has ``type`` and ``latency`` (samples from 1, over the trials end to end), and
             may have any other field, such as ``duration`` (samples).
+        replacing
+            The types of old events to remove.
 
         Returns
         -------
         ndarray
-            The new position, from 0, of each old event.
+            The new position, from 0, of each old event; -1 if it was removed.
         """
-        return insert_events(self, events)
+        return insert_events(self, events, replacing)
+
+    @property
+    def boundaries(self) -> NDArray[np.int64]:
+        """The samples, from 0, that follow a break in the recording, in order."""
+        marks = [kind.strip().lower() in _BOUNDARY_TYPES for kind in self.event_types]
+        latencies = self.event_latencies[np.array(marks, dtype=bool)]
+        # A boundary lies at k + 0.5 or, as importers put it, on the first sample after it.
+        after = np.ceil(latencies[np.isfinite(latencies)]) - 1
+        return np.unique(np.clip(after, 0, self.pnts * self.trials)).astype(np.int64)
 
     def _channel_texts(self, name: str) -> list[str]:
         texts = [as_text(raw) for raw in self._column("chanlocs", name)]
@@ -343,7 +367,7 @@ class Dataset:
     def set_ica(
         self, weights: ArrayLike, sphere: ArrayLike, winv: ArrayLike, channels: ArrayLike
     ) -> None:
-        """Store a new ICA, and drop what described the components of the old one.
+        """Store a new ICA, and move the old one to ``etc.effint_replaced_ica``.
 
         Parameters
         ----------
@@ -373,4 +397,6 @@ class Dataset:
 
     def add_history(self, line: str) -> None:
         """Append a line to ``EEG.history``."""
-        self.fields["history"] = f"{as_text(self.fields.get('history'))}\n{line}"
+        old: Any = self.fields.get("history")
+        lines = map(as_text, old.ravel(order="F")) if is_cell(old) else [as_text(old)]
+        self.fields["history"] = "\n".join([*lines, line])

@@ -1,5 +1,6 @@
 """A dataset's ICA matrices, as EEGLAB understands them."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,9 +8,26 @@ from numpy.typing import ArrayLike, NDArray
 
 from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.limits import size_text
-from matlab_bridge.values import Struct, empty, is_empty, is_numeric, records_of, to_matlab
+from matlab_bridge.values import (
+    cell_array,
+    empty,
+    is_cell,
+    is_empty,
+    is_numeric,
+    records_of,
+    to_matlab,
+)
 
 _RESCALE_TOLERANCE = 1e-4
+_MATRICES = ("icaweights", "icasphere", "icawinv")
+_ARCHIVE = "effint_replaced_ica"
+# Fields that describe components by their number, and would mislabel new ones.
+_DESCRIPTIONS = {
+    "etc": re.compile("ic_classification|icaweights_beforerms|icasphere_beforerms"),
+    "dipfit": re.compile("model"),
+    "reject": re.compile("gcompreject|icarej(?!.*col$).*"),
+    "stats": re.compile("ica.*|comp.*"),
+}
 
 
 class Decomposition(NamedTuple):
@@ -71,12 +89,33 @@ def store_decomposition(
     matrices: tuple[ArrayLike, ArrayLike, ArrayLike],
     channels: ArrayLike,
 ) -> None:
-    """Store weights, sphere and their inverse, and drop what described the old components."""
-    names = ("icaweights", "icasphere", "icawinv")
-    new = {name: to_matlab(np.asarray(m)) for name, m in zip(names, matrices, strict=True)}
+    """Store weights, sphere and their inverse, and set aside what described the old components."""
+    new = {name: to_matlab(np.asarray(m)) for name, m in zip(_MATRICES, matrices, strict=True)}
     new["icachansind"] = to_matlab(np.ravel(channels) + 1)
     read_decomposition(new, nbchan)
+    if not is_empty(fields.get("icaweights")):
+        _retire(fields)
     fields.update(new, icaact=empty())
     for reject in records_of(fields.get("reject")):
-        if isinstance(fields["reject"], Struct) and "gcompreject" in reject:
+        if "gcompreject" in reject:
             reject["gcompreject"] = np.zeros((1, len(np.atleast_2d(new["icaweights"]))))
+
+
+def _retire(fields: dict[str, Any]) -> None:
+    """Move the old ICA, with its labels and dipoles, to the end of ``etc.effint_replaced_ica``."""
+    old = {name: fields.get(name) for name in (*_MATRICES, "icachansind")}
+    if not records_of(fields.get("etc")):
+        previous = fields.get("etc")
+        fields["etc"] = to_matlab({} if is_empty(previous) else {"previous_etc": previous})
+    for table, names in _DESCRIPTIONS.items():
+        for record in records_of(fields.get(table))[:1]:
+            for name in filter(names.fullmatch, record):
+                if not is_empty(record[name]):
+                    old[f"{table}_{name}"], record[name] = record[name], empty()
+    etc = fields["etc"]
+    if "ic_classification" in etc.names:  # ICLabel's users test for the field, not its content
+        etc.remove_field("ic_classification")
+    etc.add_field(_ARCHIVE)
+    earlier = etc.records[0][_ARCHIVE]
+    entry = to_matlab({"format": 1, **old}, keep_class=True)
+    etc.records[0][_ARCHIVE] = cell_array([*(earlier.flat if is_cell(earlier) else ()), entry])

@@ -9,6 +9,7 @@ MAX_DEPTH = 100  # structs and cells within one another
 MAX_DIMENSIONS = 32
 MAX_ELEMENTS = 2**36  # numbers in one array
 MAX_VALUES = 50_000_000  # cells, struct elements and their fields in one file
+MAX_BLANK_STRUCTS = 1_000_000  # elements without fields, which take no room in a file
 MAX_INFLATION = 1100  # deflate cannot shrink anything more than 1032 times
 
 
@@ -40,7 +41,17 @@ class Budget:
     """Counts the values that the structs and cells of one file claim to hold."""
 
     def __init__(self) -> None:
-        self.spent = 0
+        self.spent = self.blank_structs = 0
+
+    def spend_on_struct(self, elements: int, fields: int) -> None:
+        """Count a struct array."""
+        self.spend(elements * (fields + 1))
+        self.blank_structs += 0 if fields else elements
+        if self.blank_structs > MAX_BLANK_STRUCTS:
+            raise MatlabFileError(
+                f"structs without fields claim {self.blank_structs} elements; "
+                f"the limit is {MAX_BLANK_STRUCTS}"
+            )
 
     def spend(self, count: int) -> None:
         """Refuse the file once it has claimed more than `MAX_VALUES`."""

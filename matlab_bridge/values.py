@@ -15,7 +15,7 @@ object, function handle    `Opaque`
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import Any
 
@@ -91,6 +91,10 @@ class Unread:
     shape: Shape
 
 
+class Unset(np.ndarray):
+    """The ``[]`` in a cell that was never filled. MATLAB's object store tells the two apart."""
+
+
 class View:
     """Base of the live views, which convert as the raw value that they show."""
 
@@ -103,6 +107,11 @@ class View:
 def empty() -> NDArray[np.float64]:
     """Return MATLAB's ``[]``."""
     return np.empty((0, 0))
+
+
+def unset() -> NDArray[np.float64]:
+    """Return an `Unset`."""
+    return Unset((0, 0))
 
 
 def encode_text(text: str) -> NDArray[np.uint16]:
@@ -205,6 +214,10 @@ def _to_matlab(value: Any, keep_class: bool, depth: int) -> Any:
     check_depth(depth)
     if value is None:
         return empty()
+    if isinstance(value, np.float64):
+        return float(value)
+    if isinstance(value, Unset):
+        return value
     if isinstance(value, View):
         return copy_tree(value._unwrap())
     if isinstance(value, str | PathLike):
@@ -224,6 +237,8 @@ def _to_matlab(value: Any, keep_class: bool, depth: int) -> Any:
 
 def _array_to_matlab(value: Any, keep_class: bool, depth: int) -> Any:
     array = np.atleast_2d(np.asarray(value))
+    while array.ndim > 2 and array.shape[-1] == 1:  # MATLAB has no trailing axes of length one
+        array = array[..., 0]
     kind = array.dtype.kind
     if kind == "U" or (kind == "O" and np.ndim(value) > 0):
         items = array.ravel(order="F").tolist()
@@ -252,7 +267,7 @@ def to_python(raw: Any) -> Any:
     if not isinstance(raw, np.ndarray):
         return raw
     if not is_cell(raw):
-        return raw.item() if raw.size == 1 else raw.copy()
+        return raw.item() if raw.size == 1 else np.array(raw)
     cell = map_cell(to_python, raw)
     return list(cell.flat) if raw.shape in ((0, 0), (1, raw.size)) else cell
 
@@ -266,7 +281,7 @@ def copy_tree(raw: Any) -> Any:
     """Return a copy of a raw value that shares nothing editable with it."""
     if isinstance(raw, Struct):
         records = [{name: copy_tree(item) for name, item in row.items()} for row in raw.records]
-        return replace(raw, names=list(raw.names), records=records)
+        return Struct(list(raw.names), records, raw.shape, raw.class_name)
     if isinstance(raw, np.ndarray):
         return map_cell(copy_tree, raw) if is_cell(raw) else raw.copy(order="K")
     return raw

@@ -2,7 +2,6 @@
 
 from effint._lazy import lazy_exports
 
-_HOMES: dict[str, str] = {
-}
+_HOMES: dict[str, str] = {}
 __all__ = list(_HOMES)
 __getattr__ = lazy_exports(__name__, _HOMES)

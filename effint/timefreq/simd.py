@@ -10,11 +10,13 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import binding, ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from effint._jit import kernel
+
+intrinsic: Any = extending.intrinsic  # its stubs miss that callers skip the first parameter
 
 
 def _register_width() -> int:

@@ -40,12 +40,16 @@ def cycles_per_frequency(cycles: ArrayLike, freqs: FloatArray, *, log: bool = Fa
 
 
 def spaced(first: float, last: float, count: int, *, log: bool = False) -> FloatArray:
-    """MATLAB's ``linspace``, which gives the last point when asked for one."""
-    if log:
-        return np.exp(spaced(math.log(first), math.log(last), count))
-    points = first + np.arange(count) * (last - first) / max(count - 1, 1)
-    points[-1:] = last
-    return points
+    """Octave's ``linspace`` to the last bit: filled from both ends; one point is the last.
+
+    The last bit decides whether a point on a limit counts, and which way a half is rounded.
+    """
+    if log:  # numpy's exp differs in the last bit from one processor to the next
+        return np.array([math.exp(x) for x in spaced(math.log(first), math.log(last), count)])
+    if count < 2:
+        return np.full(count, float(last))
+    steps = np.arange(count // 2) * ((last - first) / (count - 1))
+    return np.concatenate([first + steps, [(first + last) / 2] * (count % 2), last - steps[::-1]])
 
 
 def default_window_size(n_samples: int) -> int:

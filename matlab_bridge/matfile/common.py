@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.values import Struct
+from matlab_bridge.values import Shape, Sparse, Struct
 
 BLOCK_BYTES = 1 << 22
 HEADER_BYTES = 128
@@ -39,6 +39,32 @@ class MatFile(dict[str, Any]):
 
     version: str = "v6"
     subsystem: Any = None
+
+
+def damaged(what: str) -> MatlabFileError:
+    """Return the error for bytes that make no sense."""
+    return MatlabFileError(f"the file is damaged: {what}")
+
+
+def cut_off(size: int) -> MatlabFileError:
+    """Return the error for a file that ends too soon."""
+    return MatlabFileError(f"the file is cut off after {size} bytes; copy or download it again")
+
+
+def checked_sparse(
+    data: NDArray[Any], rows: NDArray[np.int64], starts: NDArray[np.int64], shape: Shape
+) -> Sparse:
+    """Return a sparse matrix without its spare room, if its indices fit its size."""
+    count = int(starts[-1])
+    rows = rows[:count]
+    if (
+        starts[0] != 0
+        or count > min(len(rows), len(data))
+        or (np.diff(starts) < 0).any()
+        or ((rows < 0) | (rows >= shape[0])).any()
+    ):
+        raise damaged("the indices of a sparse matrix do not fit its size")
+    return Sparse(data[:count], rows, starts, shape)
 
 
 def holds_samples(trail: tuple[str, ...]) -> bool:
@@ -78,6 +104,8 @@ def column_blocks(array: NDArray[Any], dtype: Any) -> Iterator[bytes]:
 def check_struct(value: Struct) -> None:
     """Refuse to write a struct array whose parts disagree, since values would be lost."""
     names = set(value.names)
+    if len(names) < len(value.names):
+        raise MatlabFileError(f"a struct has two fields of the same name: {value.names}")
     if len(value.records) != prod(value.shape) or any(r.keys() != names for r in value.records):
         raise MatlabFileError(
             f"the elements of a struct array do not fit its shape {value.shape} "

@@ -11,9 +11,9 @@ import numpy as np
 
 from matlab_bridge.atomic import atomic_output
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.matfile.common import HEADER_BYTES, MatFile
+from matlab_bridge.matfile.common import HEADER_BYTES, MatFile, cut_off
 from matlab_bridge.matfile.v5_read import read_v5
-from matlab_bridge.matfile.v5_write import write_v5
+from matlab_bridge.matfile.v5_write import TooLargeError, write_v5
 from matlab_bridge.values import to_matlab
 
 VERSIONS = ("v6", "v7", "v7.3")
@@ -25,6 +25,7 @@ _SYMPTOMS = (
     LookupError,
     AttributeError,
     OverflowError,
+    StopIteration,
     zlib.error,
     struct.error,
 )
@@ -46,12 +47,19 @@ def read_mat(path: str | os.PathLike[str], *, skip_samples: bool = False) -> Mat
         The variables in order, as the raw values of `matlab_bridge.values`.
     """
     path = Path(path)
-    check_is_content(path)
+    try:
+        check_is_content(path)
+    except OSError as error:
+        raise MatlabFileError(f"{path}: {error.strerror}") from None
     try:
         with path.open("rb") as file, np.errstate(all="ignore"):
             header = file.read(HEADER_BYTES)
             if header[124:] in (b"\x00\x01IM", b"\x01\x00MI"):
                 return read_v5(file, header, skip_samples=skip_samples)
+            if header[124:] in (b"\x00\x02IM", b"\x02\x00MI"):
+                from matlab_bridge.matfile.v73_read import read_v73
+
+                return read_v73(path, file, skip_samples=skip_samples)
             raise MatlabFileError(_describe_stranger(header))
     except MatlabFileError as error:
         raise MatlabFileError(f"{path}: {error}") from None
@@ -85,7 +93,7 @@ def _describe_stranger(header: bytes) -> str:
     if not header:
         return "the file is empty; copy or download it again"
     if len(header) < HEADER_BYTES and b"MATLAB".startswith(header[:6]):
-        return f"the file is cut off after {len(header)} bytes; copy or download it again"
+        return str(cut_off(len(header)))
     if header.startswith((b"# Created by Octave", b"Octave-1-", b"\x89HDF")):
         return "this is not a MAT file; in Octave, save it again with the option -v7"
     return "this is not a MAT file (version 5 to 7.3), or its header is damaged"
@@ -104,7 +112,7 @@ def write_mat(
         Raw or plain Python values by name. numpy arrays keep their class.
     version
         "v6", "v7" or "v7.3". By default that of the file which `variables` were read from, or
-        "v7"; and "v7.3" if a variable passes 2 GB.
+        "v7". A variable of more than 2 GB makes it "v7.3", whatever was asked for.
     """
     raw = MatFile({name: to_matlab(value, keep_class=True) for name, value in variables.items()})
     raw.version = getattr(variables, "version", "v7")
@@ -117,5 +125,16 @@ def store_mat(path: Path, variables: MatFile, version: str | None) -> None:
     """Write raw variables straight to `path`."""
     if version not in (None, *VERSIONS):
         raise MatlabFileError(f"version must be one of {', '.join(VERSIONS)}, not {version!r}")
-    with path.open("wb") as file:
-        write_v5(file, variables, compress=(version or variables.version) == "v7")
+    if "" in variables:
+        raise MatlabFileError("a variable needs a name")
+    chosen = version or variables.version
+    if chosen != "v7.3":
+        try:
+            with path.open("wb") as file:
+                write_v5(file, variables, compress=chosen == "v7")
+            return
+        except TooLargeError:
+            pass
+    from matlab_bridge.matfile.v73_write import write_v73
+
+    write_v73(path, variables)

@@ -1,18 +1,20 @@
 """Reads version 5 MAT files: MATLAB's -v6 and -v7."""
 
+import re
 import struct
+from collections.abc import Iterator
 from io import BytesIO
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.limits import Budget, check_depth, check_shape, size_text
 from matlab_bridge.matfile import common as mat
+from matlab_bridge.matfile.common import damaged
 from matlab_bridge.matfile.v5_stream import Stream
 from matlab_bridge.matfile.v5_text import decode_chars, decode_name
-from matlab_bridge.values import Opaque, Shape, Sparse, Struct, Unread, cell_array, empty
+from matlab_bridge.values import Opaque, Shape, Sparse, Struct, Unread, cell_array, unset
 
 _USUAL_HEADER = 40  # bytes of flags, two dimensions and no name
 
@@ -31,43 +33,41 @@ def read_v5(file: BinaryIO, header: bytes, *, skip_samples: bool) -> mat.MatFile
     """Return the variables of an open file that begins with `header`."""
     order = "<" if header[126:128] == b"IM" else ">"
     (subsystem_at,) = struct.unpack(order + "Q", header[116:124])
-    variables = _read_variables(file, mat.HEADER_BYTES, order, skip_samples)
-    if "" in variables:
-        store = BytesIO(variables.pop("").tobytes())
-        variables.subsystem = _read_variables(store, 8, order, False)[""]
-    elif mat.HEADER_BYTES < subsystem_at < 2**48:  # other writers put spaces or zeros here
-        raise MatlabFileError("the file is cut off: the store of its MATLAB objects is missing")
+    variables, budget = mat.MatFile(), Budget()
+    for stream in _streams(file, mat.HEADER_BYTES, order):
+        name, value = _Parser(stream, order, budget, skip_samples).variable()
+        if stream.compressed:
+            variables.version = "v7"
+        if name:
+            variables[name] = value
+        else:
+            # The store is a MAT file in itself, whose first variable is all that matters.
+            store = next(_streams(BytesIO(value.tobytes()), 8, order))
+            variables.subsystem = _Parser(store, order, budget, False).variable()[1]
+    promised = re.search(rb"written by effint, (\d+) variables", header)
+    has_objects = mat.HEADER_BYTES < subsystem_at < 2**48  # other writers put spaces or zeros
+    if (promised and len(variables) < int(promised[1])) or (
+        has_objects and variables.subsystem is None
+    ):
+        raise mat.cut_off(file.seek(0, 2))
     return variables
 
 
-def _read_variables(file: BinaryIO, start: int, order: str, skip_samples: bool) -> mat.MatFile:
-    variables, budget = mat.MatFile(), Budget()
-    end = file.seek(0, 2)
+def _streams(file: BinaryIO, start: int, order: str) -> Iterator[Stream]:
+    """Yield the bytes of each variable."""
+    end, first = file.seek(0, 2), start
     while start < end:
         file.seek(start)
-        kind, size = struct.unpack(order + "II", file.read(8).ljust(8, b"\xff"))
-        if kind == size == 0 and not file.read(mat.BLOCK_BYTES).strip(b"\0") and variables:
-            break  # padding after the last variable
+        tag = file.read(8)
+        if start > first and not any(tag) and not any(file.read(mat.BLOCK_BYTES)):
+            return  # padding after the last variable
+        kind, size = struct.unpack(order + "II", tag.ljust(8, b"\xff"))
         if start + 8 + size > end:
-            raise MatlabFileError(
-                f"the file is cut off: it has {end} bytes, and ends inside a variable; "
-                "copy or download it again"
-            )
-        if kind == mat.COMPRESSED:
-            variables.version = "v7"
-            stream = Stream(file, size, compressed=True)
-        else:
-            file.seek(start)
-            stream = Stream(file, size + 8, compressed=False)
-        name, value = _Parser(stream, order, budget, skip_samples).variable()
-        stream.finish()
-        variables[name] = value
+            raise mat.cut_off(end)
+        compressed = kind == mat.COMPRESSED
+        file.seek(start + 8 * compressed)
+        yield Stream(file, size if compressed else size + 8, compressed=compressed)
         start += 8 + size
-    return variables
-
-
-def _damaged(what: str) -> MatlabFileError:
-    return MatlabFileError(f"the file is damaged: {what}")
 
 
 class _Parser:
@@ -81,14 +81,19 @@ class _Parser:
         self.unpack_double = struct.Struct(order + "d").unpack
         self.dtypes = {kind: np.dtype(order + code) for kind, code in mat.STORAGE.items()}
         self.headers: dict[bytes, Header] = {}  # thousands of events share a few headers
+        self.two_dimensions = struct.pack(order + "I", 8)
         self.variable_name = ""
 
     def variable(self) -> tuple[str, Any]:
         if self.unpack_tag(self.take(8))[0] != mat.MATRIX:
-            raise _damaged("something other than a variable is stored in it")
+            raise damaged("something other than a variable is stored in it")
         header = self.new_header()
         self.variable_name = header.name
-        return header.name, self.contents(header, 0, self.skips())
+        if self.skips() and header.kind in mat.NUMBER_CLASSES and header.size > 1:
+            return header.name, Unread(header.shape)  # nothing follows, so nothing is inflated
+        value = self.contents(header, 0, False)
+        self.stream.finish()
+        return header.name, value
 
     def skips(self, *field: str) -> bool:
         return self.skip_samples and mat.holds_samples((self.variable_name, *field))
@@ -96,15 +101,15 @@ class _Parser:
     def value(self, depth: int, skip: bool = False) -> Any:
         kind, size = self.unpack_tag(self.take(8))
         if kind != mat.MATRIX:
-            raise _damaged("a struct or cell holds something other than an array")
+            raise damaged("a struct or cell holds something other than an array")
         if size == 0:
-            return empty()
-        key = self.take(_USUAL_HEADER)
+            return unset()
+        key = self.take(min(size, _USUAL_HEADER))
         header = self.headers.get(key)
         if header is None:
-            self.stream.put_back(_USUAL_HEADER)
+            self.stream.put_back(len(key))
             header = self.new_header()
-            if len(header.shape) == 2 and not header.name and header.kind != mat.OPAQUE:
+            if key[20:24] == self.two_dimensions and key[36:] == bytes(4):
                 self.headers[key] = header
         return self.contents(header, depth, skip)
 
@@ -114,7 +119,7 @@ class _Parser:
         if kind >> 16 == 0:
             return kind, size, -size % 8
         if kind >> 16 > 4:
-            raise _damaged("a small element claims more than four bytes")
+            raise damaged("a small element claims more than four bytes")
         self.stream.put_back(4)
         return kind & 0xFFFF, kind >> 16, 4 - (kind >> 16)
 
@@ -128,9 +133,10 @@ class _Parser:
     def new_header(self) -> Header:
         kind, data = self.element()
         if kind != mat.UINT32 or len(data) != 8:
-            raise _damaged("an array has no flags")
+            raise damaged("an array has no flags")
         flags = self.unpack_tag(data)[0]
         shape = (1, 1) if flags & 0xFF == mat.OPAQUE else tuple(self.indices().tolist())
+        shape = (1,) * (2 - len(shape)) + shape  # scipy once wrote numpy's shapes as they were
         size = check_shape((*shape[1:], 1) if flags & 0xFF == mat.SPARSE else shape)
         return Header(flags & 0xFF, flags, shape, size, self.name())
 
@@ -154,13 +160,13 @@ class _Parser:
         if kind == mat.OPAQUE:
             system, class_name = self.name(), self.name()
             return Opaque(class_name, self.value(depth + 1), system)
-        raise _damaged(f"an array has the unknown class {kind}")
+        raise damaged(f"an array has the unknown class {kind}")
 
     def struct(self, header: Header, depth: int) -> Struct:
         class_name = self.name() if header.kind == mat.OBJECT else ""
         names = self.field_names()
         self.stream.require(8 * header.size * len(names))
-        self.budget.spend(header.size * (len(names) + 1))
+        self.budget.spend_on_struct(header.size, len(names))
         fields = [(name, depth == 0 and self.skips(name)) for name in names]
         records = [
             {name: self.value(depth + 1, skip) for name, skip in fields} for _ in range(header.size)
@@ -171,7 +177,7 @@ class _Parser:
         width = int.from_bytes(self.element()[1], "little" if self.order == "<" else "big")
         table = self.element()[1]
         if table and (width == 0 or len(table) % width):
-            raise _damaged("the field names of a struct do not fit their table")
+            raise damaged("the field names of a struct do not fit their table")
         names: dict[str, None] = {}
         for start in range(0, len(table), width or 1):
             name = decode_name(table[start : start + width])
@@ -181,14 +187,14 @@ class _Parser:
 
     def stored_type(self, kind: int, size: int) -> np.dtype[Any]:
         if kind not in self.dtypes or size % self.dtypes[kind].itemsize:
-            raise _damaged(f"numbers are stored as {size} bytes of type {kind}")
+            raise damaged(f"numbers are stored as {size} bytes of type {kind}")
         return self.dtypes[kind]
 
     def indices(self) -> NDArray[np.int64]:
         kind, data = self.element()
         dtype = self.stored_type(kind, len(data))
         if dtype.kind == "f":
-            raise _damaged("sizes or indices are not whole numbers")
+            raise damaged("sizes or indices are not whole numbers")
         return np.frombuffer(data, dtype).astype(np.int64)
 
     def numbers(self, header: Header, skip: bool) -> Any:
@@ -207,7 +213,7 @@ class _Parser:
             return self.unpack_double(self.take(8))[0]
         stored = self.stored_type(kind, size)
         if size != header.size * stored.itemsize:
-            raise _damaged(
+            raise damaged(
                 f"a {size_text(header.shape)} array holds {size // stored.itemsize} numbers"
             )
         if skip:
@@ -217,7 +223,7 @@ class _Parser:
         if size < 4096:
             array = np.frombuffer(self.take(size + padding), stored, header.size).astype(dtype)
         else:
-            array = self.stream.take_array(stored, header.size).astype(dtype, copy=False)
+            array = self.stream.take_array(stored, header.size, np.dtype(dtype))
             self.take(padding)
         if dtype == "f8" and header.shape == (1, 1):
             return array.item()
@@ -225,13 +231,13 @@ class _Parser:
 
     def sparse(self, header: Header) -> Sparse:
         rows, starts = self.indices(), self.indices()
-        if len(header.shape) != 2 or len(starts) != header.size + 1 or starts[-1] > len(rows):
-            raise _damaged("the indices of a sparse matrix do not fit its size")
+        if len(header.shape) != 2 or len(starts) != header.size + 1:
+            raise damaged("the indices of a sparse matrix do not fit its size")
         count = int(starts[-1])
         data = self.sparse_part(header, count)
         if header.flags & mat.COMPLEX:
             data = mat.join_complex(data, self.sparse_part(header, count))
-        return Sparse(data, rows[:count], starts, header.shape)
+        return mat.checked_sparse(data, rows, starts, header.shape)
 
     def sparse_part(self, header: Header, count: int) -> NDArray[Any]:
         kind, data = self.element()

@@ -1,6 +1,7 @@
 """The bytes of one variable in a version 5 file, inflated as they are needed."""
 
 import zlib
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.limits import MAX_INFLATION
-from matlab_bridge.matfile.common import BLOCK_BYTES
+from matlab_bridge.matfile import large
+from matlab_bridge.matfile.common import BLOCK_BYTES, damaged
 
 _READ_AHEAD = 1 << 16
 
@@ -17,6 +19,7 @@ class Stream:
     """Gives out the next `size` bytes of a file, or what they inflate to, and never more."""
 
     def __init__(self, file: BinaryIO, size: int, *, compressed: bool) -> None:
+        self.compressed = compressed
         self._file = file
         self._unread = size
         self._inflater = zlib.decompressobj() if compressed else None
@@ -49,32 +52,44 @@ class Stream:
         """Undo the last `take`."""
         self._position -= count
 
-    def take_array(self, dtype: np.dtype[Any], count: int) -> NDArray[Any]:
-        """Return the next numbers, without holding a second copy of them."""
-        size = count * dtype.itemsize
+    def take_array(self, stored: np.dtype[Any], count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+        """Return the next numbers as `dtype`, without holding a second copy of them."""
+        size = count * stored.itemsize
         self.require(size)
-        array = np.empty(size, np.uint8)
-        for start in range(0, size, BLOCK_BYTES):
-            block = self.take(min(BLOCK_BYTES, size - start))
-            array[start : start + len(block)] = np.frombuffer(block, np.uint8)
-        return array.view(dtype)
+        offset = self._file.tell() - (len(self._buffer) - self._position)
+        if not self.compressed and stored == dtype and large.can_map(dtype, count, offset):
+            self.skip(size)
+            resume = self._file.tell()
+            array = large.map_array(self._file, dtype, count, offset)
+            self._file.seek(resume)
+            return array
+        blocks = (np.frombuffer(block, stored) for block in self._blocks(size))
+        return large.collect(blocks, dtype, count)
 
     def skip(self, count: int) -> None:
         """Pass over the next bytes."""
         self.require(count)
         beyond = count - (len(self._buffer) - self._position)
-        if beyond > 0 and not self._inflater:
+        if beyond > 0 and not self.compressed:
             self._file.seek(beyond, 1)
             self._unread -= beyond
             self._buffer, self._position = b"", 0
             return
-        for start in range(0, count, BLOCK_BYTES):
-            self.take(min(BLOCK_BYTES, count - start))
+        for _ in self._blocks(count):
+            pass
 
     def finish(self) -> None:
-        """Inflate to the end, where zlib's checksum shows whether any bit was changed."""
-        while self._inflater and not self._inflater.eof:
-            self._next(_READ_AHEAD)
+        """Go on to the end, which shows a wrong checksum, or a size that was read too small."""
+        rest = self._buffer[self._position :]
+        while not rest.strip(b"\0"):
+            if self._inflater.eof if self._inflater else not self._unread:
+                return
+            rest = self._next(_READ_AHEAD)
+        raise damaged("a variable holds more than its sizes say")
+
+    def _blocks(self, count: int) -> Iterator[bytes]:
+        for start in range(0, count, BLOCK_BYTES):
+            yield self.take(min(BLOCK_BYTES, count - start))
 
     def _fill(self, count: int) -> None:
         self.require(count)
@@ -91,7 +106,7 @@ class Stream:
         elif self._inflater.eof:
             source = block = b""
         else:
-            source = self._inflater.unconsumed_tail or self._read(_READ_AHEAD)
+            source = self._inflater.unconsumed_tail or self._read(most // 2 + 1)
             block = self._inflater.decompress(source, most)
         if not source and not block:
             raise MatlabFileError("the file is damaged or cut off: a variable ends too soon")

@@ -19,6 +19,8 @@ def decode_name(data: bytes) -> str:
 
 def encode_name(name: str) -> bytes:
     """Return the bytes of a name."""
+    if not isinstance(name, str) or "\0" in name:
+        raise MatlabFileError(f"the name of a field or variable must be text, not {name!r}")
     return name.encode("utf-8", "surrogateescape")
 
 

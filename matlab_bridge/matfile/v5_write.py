@@ -14,10 +14,21 @@ from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.limits import check_depth, size_text
 from matlab_bridge.matfile import common as mat
 from matlab_bridge.matfile.v5_text import encode_chars, encode_name
-from matlab_bridge.values import Chars, Opaque, Shape, Sparse, Struct, is_cell, to_matlab
+from matlab_bridge.values import (
+    Chars,
+    Opaque,
+    Shape,
+    Sparse,
+    Struct,
+    Unset,
+    is_cell,
+    to_matlab,
+    unset,
+)
 
 MAX_VARIABLE_BYTES = 2**31 - 1  # MATLAB reads no larger variable from this container
 
+_PROBE_BYTES = 1 << 14
 _TAG = struct.Struct("<II").pack
 _DOUBLE = struct.Struct("<d").pack
 _STORAGE = {code: kind for kind, code in mat.STORAGE.items()}
@@ -32,15 +43,28 @@ class TooLargeError(MatlabFileError):
 def write_v5(file: BinaryIO, variables: mat.MatFile, *, compress: bool) -> None:
     """Write variables to an empty file. A variable too large is refused before any writing."""
     encoded = [_Encoder(value, name) for name, value in variables.items()]
-    file.write(b"MATLAB 5.0 MAT-file, written by effint".ljust(116) + bytes(8) + _VERSION_AND_ORDER)
+    # The count shows a file that was cut off between two variables.
+    title = b"MATLAB 5.0 MAT-file, written by effint, %d variables" % len(encoded)
+    file.write(title.ljust(116) + bytes(8) + _VERSION_AND_ORDER)
     for variable in encoded:
         _write_variable(file, variable, compress)
     if variables.subsystem is not None:
-        store = b"".join([_VERSION_AND_ORDER, bytes(4), *_Encoder(variables.subsystem).blocks()])
         start = file.tell()
-        _write_variable(file, _Encoder(np.frombuffer(store, np.uint8)[np.newaxis]), compress)
+        _write_variable(file, _Encoder(_object_store(variables.subsystem)), compress)
         file.seek(116)
         file.write(struct.pack("<Q", start))
+
+
+def _object_store(subsystem: Struct) -> NDArray[np.uint8]:
+    """Return the store as MATLAB saves it: a MAT file, which has an empty store of its own."""
+
+    def as_file(*values: Any) -> NDArray[np.uint8]:
+        blocks = [block for value in values for block in _Encoder(value).blocks()]
+        return np.frombuffer(b"".join([_VERSION_AND_ORDER, bytes(4), *blocks]), np.uint8)[None]
+
+    if "MCOS" not in subsystem.names:
+        return as_file(subsystem)
+    return as_file(subsystem, as_file(Struct(["MCOS"], [{"MCOS": unset()}], (1, 1))))
 
 
 def _write_variable(file: BinaryIO, variable: "_Encoder", compress: bool) -> None:
@@ -49,13 +73,25 @@ def _write_variable(file: BinaryIO, variable: "_Encoder", compress: bool) -> Non
         return
     start = file.tell()
     file.write(bytes(8))
-    deflater = zlib.compressobj(1)  # samples hardly shrink, so the fastest level loses little
-    file.writelines(map(deflater.compress, variable.blocks()))
-    file.write(deflater.flush())
+    file.writelines(_deflate(variable.blocks()))
     end = file.tell()
     file.seek(start)
     file.write(_TAG(mat.COMPRESSED, end - start - 8))
     file.seek(end)
+
+
+def _deflate(blocks: Iterator[bytes | memoryview]) -> Iterator[bytes]:
+    """Yield one zlib stream. Blocks that hardly shrink, like samples, are stored: far quicker."""
+    yield b"\x78\x01"
+    checksum = zlib.adler32(b"")
+    for block in blocks:
+        probe = block[len(block) // 2 :][:_PROBE_BYTES]
+        shrinks = len(probe) < _PROBE_BYTES or len(zlib.compress(probe, 1)) < 0.7 * _PROBE_BYTES
+        deflater = zlib.compressobj(1 if shrinks else 0, wbits=-zlib.MAX_WBITS)
+        yield deflater.compress(block)
+        yield deflater.flush(zlib.Z_SYNC_FLUSH)
+        checksum = zlib.adler32(block, checksum)
+    yield zlib.compressobj(wbits=-zlib.MAX_WBITS).flush() + struct.pack(">I", checksum)
 
 
 def _element(kind: int, data: bytes) -> bytes:
@@ -84,6 +120,18 @@ def _field_table(names: tuple[str, ...]) -> bytes:
     return _element(mat.INT32, struct.pack("<i", width)) + _element(mat.INT8, table)
 
 
+def _text(value: str | Chars, name: str) -> bytes:
+    kind, data, shape = encode_chars(value)
+    return _header(mat.CHAR, shape, name) + _element(kind, data)
+
+
+@lru_cache(maxsize=1024)
+def _short_text(text: str) -> bytes:
+    """Thousands of events share a few types."""
+    contents = _text(text, "")
+    return _TAG(mat.MATRIX, len(contents)) + contents
+
+
 _SCALAR_START = _TAG(mat.MATRIX, 56) + _header(6, (1, 1), "") + _TAG(mat.DOUBLE, 8)
 
 
@@ -109,6 +157,12 @@ class _Encoder:
         if type(value) is float and not name:
             self.bytes += _SCALAR_START + _DOUBLE(value)
             return
+        if type(value) is str and len(value) < 64 and not name:
+            self.bytes += _short_text(value)
+            return
+        if type(value) is Unset and not name:
+            self.bytes += _TAG(mat.MATRIX, 0)
+            return
         start, large_before = len(self.bytes), self.large_size
         self.bytes += bytes(8)
         self.add_contents(value, depth, name)
@@ -125,8 +179,7 @@ class _Encoder:
 
     def add_contents(self, value: Any, depth: int, name: str) -> None:
         if isinstance(value, str | Chars):
-            kind, data, shape = encode_chars(value)
-            self.bytes += _header(mat.CHAR, shape, name) + _element(kind, data)
+            self.bytes += _text(value, name)
         elif isinstance(value, Struct):
             self.add_struct(value, depth, name)
         elif is_cell(value):
@@ -163,6 +216,10 @@ class _Encoder:
         self.add(value.content, depth + 1)
 
     def add_numbers(self, array: NDArray[Any], name: str) -> None:
+        if array.dtype == "<f8" and array.size < 1024:  # by far the commonest
+            self.bytes += _header(6, array.shape, name) + _TAG(mat.DOUBLE, array.nbytes)
+            self.bytes += array.tobytes(order="F")
+            return
         parts, flags = _parts_and_flags(array)
         self.bytes += _header(_CLASSES[parts[0].dtype.str[1:]] | flags, array.shape, name)
         for part in parts:

@@ -1,0 +1,1 @@
+"""Wavelets, transforms, baselines and statistics: arrays in, arrays out."""
