@@ -1,5 +1,20 @@
 """Effective intervals of brain activity, for EEGLAB users."""
 
-from effint._version import __version__
+from effint._lazy import lazy_exports
+from effint._version import __version__ as __version__
 
-__all__ = ["__version__"]
+_MODULES = {
+    "": "eeglab companions",
+    ".errors": "InputError EffintWarning",
+    ".pipeline": "find_intervals",
+    ".intervals.find": "find_intervals_array",
+    ".intervals.result": "Intervals",
+    ".results": "DatasetIntervals",
+    ".storage.record": "read_intervals write_intervals",
+    ".recordings": "load_recording",
+    ".plots.rasters": "plot_intervals",
+    "matlab_bridge.mne_import": "from_mne",
+    "matlab_bridge.mne_export": "to_mne to_mne_ica",
+    ".eeglab.mean_interval": "effint_newtimef_full",
+}
+__all__, __getattr__, __dir__ = lazy_exports(__name__, _MODULES)

@@ -328,6 +328,17 @@ class Dataset:
         return insert_events(self, events, replacing)
 
     @property
+    def locking_events(self) -> NDArray[np.int64]:
+        """For each epoch the event at its time zero, from 0; -1 if there is none."""
+        epochs = self.event_epochs - 1
+        distances = np.abs(self.event_latencies - 1 - epochs * self.pnts + self.xmin * self.srate)
+        locking = np.full(self.trials, -1)
+        for event in np.argsort(distances, kind="stable")[::-1]:
+            if distances[event] < 1:
+                locking[epochs[event]] = event
+        return locking
+
+    @property
     def boundaries(self) -> NDArray[np.int64]:
         """The samples, from 0, that follow a break in the recording, in order."""
         marks = [kind.strip().lower() in _BOUNDARY_TYPES for kind in self.event_types]

@@ -51,7 +51,7 @@ def read_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
     if len(weights) > len(channels):
         raise MatlabFileError(f"it has {len(weights)} components for {len(channels)} channels")
     unmixing = weights @ sphere
-    inverse = np.linalg.pinv(unmixing)
+    inverse: Any = np.linalg.pinv(unmixing)
     mixing = inverse if is_empty(fields.get("icawinv")) else _matrix(fields, "icawinv")
     if mixing.shape != inverse.shape:
         raise MatlabFileError(
@@ -64,7 +64,7 @@ def read_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
 
 
 def _matrix(fields: dict[str, Any], name: str) -> NDArray[np.float64]:
-    raw = fields.get(name)
+    raw: Any = fields.get(name)
     if is_empty(raw) or not is_numeric(raw) or np.ndim(raw) > 2:
         raise MatlabFileError(f"{name} is not a matrix of real numbers")
     matrix = np.array(raw, dtype=float, ndmin=2)

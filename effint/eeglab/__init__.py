@@ -2,6 +2,15 @@
 
 from effint._lazy import lazy_exports
 
-_HOMES: dict[str, str] = {}
-__all__ = list(_HOMES)
-__getattr__ = lazy_exports(__name__, _HOMES)
+_MODULES = {
+    ".datasets": "pop_loadset pop_saveset getintervals getalleventtypes getallchannelnames",
+    ".preprocessing": "pop_epoch pop_runica",
+    ".timef": "newtimef",
+    ".search": "calcnegentropy effectiveinterval effectiveinterval2 calceffectiveintervals "
+    "calceffectiveintervals_ersp_mean calceffectiveintervals_ersp_max "
+    "calceffectiveintervals_ersp_union calceffectiveintervals_ampl "
+    "lazorenko_calceffectiveintervals",
+    ".mean_interval": "get_mean_effint_for_component effint_newtimef effint_newtimef_full",
+    ".scrolling": "ploteffectiveintervals",
+}
+__all__, __getattr__, __dir__ = lazy_exports(__name__, _MODULES)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from effint._numbers import BoolArray, FloatArray
+from effint.plots.figures import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from matplotlib.gridspec import SubplotSpec
 
 _BACKGROUND = (0.93, 0.96, 1.0)
-_MARK = "effint-time-frequency"
-_MOST_UNSEEN_FIGURES = 8
 _COLUMN_INCHES, _PANEL_INCHES, _HEAD_INCHES = 6.4, 3.2, 0.75
 
 
@@ -72,7 +71,7 @@ def plot_panels(columns: Sequence[Column], style: Style) -> "Figure":
     """Draw the columns side by side in a new pyplot figure, which needs no display."""
     rows = len(columns[0].panels)
     width, height = _COLUMN_INCHES * len(columns), _PANEL_INCHES * rows + _HEAD_INCHES
-    figure = _new_figure(width, height)
+    figure = new_figure(width, height, facecolor=_BACKGROUND, layout="none")
     grid = figure.add_gridspec(
         rows,
         len(columns),
@@ -91,21 +90,6 @@ def plot_panels(columns: Sequence[Column], style: Style) -> "Figure":
                 _label_interval(image, style)
     if style.caption:
         figure.suptitle(style.caption, y=1 - 0.05 / height, fontweight="bold", parse_math=False)
-    return figure
-
-
-def _new_figure(width: float, height: float) -> "Figure":
-    from matplotlib import pyplot
-
-    figure = pyplot.figure(figsize=(width, height), facecolor=_BACKGROUND, layout="none")
-    figure.set_gid(_MARK)
-    if pyplot.get_backend().lower() == "agg":
-        # Nobody can close a window that is not there, so a script's loop would fill the memory.
-        # A figure that pyplot has let go of can still be saved.
-        ours = [n for n in pyplot.get_fignums() if pyplot.figure(n).get_gid() == _MARK]
-        for number in ours[:-_MOST_UNSEEN_FIGURES]:
-            pyplot.close(number)
-        pyplot.figure(figure)
     return figure
 
 

@@ -1,0 +1,135 @@
+"""The main job: from a recording to the effective intervals of its components or channels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from effint._numbers import BoolArray
+from effint.intervals.find import check_search, search_trials
+from effint.intervals.result import without_evidence
+from effint.intervals.scan import warn_of_faults
+from effint.intervals.settings import DEFAULT_MIN_LENGTH, DEFAULT_WINDOW
+from effint.recordings import load_recording
+from effint.results import DatasetIntervals, describe_trials
+from effint.selection import events as selection
+from effint.selection.events import Places
+from effint.selection.signals import ALL, Signals, choose_channels, choose_components, with_ica
+from effint.settings import Settings
+from effint.storage.effints import EffintTable
+from matlab_bridge import Dataset
+
+
+def find_intervals(
+    source: Any,
+    events: Any = None,
+    window: tuple[float, float] = DEFAULT_WINDOW,
+    method: str = "negentropy",
+    *,
+    channels: Sequence[int | str] | str | bool | None = None,
+    components: Sequence[int] | None = None,
+    ica: str | None = None,
+    new_ica: bool = False,
+    seed: int = 0,
+    progress: bool = False,
+    **options: Any,
+) -> DatasetIntervals:
+    """Find the interval in which each trial of each independent component reacts.
+
+    Parameters
+    ----------
+    source : path, Dataset, mne.Epochs or mne.io.Raw
+        It is not changed.
+    events : str, number or a list of them, optional
+        The types of the events that make trials. For epoched data, by default each epoch's zero.
+    window : (float, float)
+        Where to search, in seconds from the event. It stops at epoch edges and boundaries.
+    method : {"negentropy", "likelihood", "amplitude", "matlab"}
+        See `find_intervals_array`. "matlab" is the 2015 plugin, with its defects.
+    channels : "all", or a list of indices or labels, optional
+        Search these channels, and skip ICA.
+    components : list of int, optional
+        Search only these components, from 0.
+    ica : {"picard", "fastica", "infomax"}, optional
+        The algorithm for a recording without ICA; by default picard.
+    new_ica : bool
+        Run ICA even if the recording has one.
+    seed : int
+        For ICA.
+    progress : bool
+        Show a progress bar on a terminal.
+    **options
+        ``cycles``, ``freqs``, ``n_freqs``, ``min_length``, ``keep_fraction``, ``combine``,
+        ``search`` and ``baseline``, as for `find_intervals_array`.
+
+    Returns
+    -------
+    DatasetIntervals
+        Save it with `write_intervals`.
+    """
+    choices: dict[str, Any] = {"events": events, "channels": channels, "components": components}
+    settings = Settings(window, method, ica=ica, new_ica=new_ica, seed=seed, **choices, **options)
+    return analyse(load_recording(source), settings, progress=progress)
+
+
+def analyse(
+    dataset: Dataset, settings: Settings, *, progress: bool = False, need_all_types: bool = True
+) -> DatasetIntervals:
+    """`find_intervals` with checked settings."""
+    places = plan_trials(dataset, settings, need_all_types)  # before ICA, which takes long
+    if settings.channels:
+        signals = choose_channels(dataset, settings.channels)
+    else:
+        dataset = with_ica(dataset, settings.ica, settings.new_ica, settings.seed)
+        signals = choose_components(dataset, settings.components or ALL)
+    table = None
+    if settings.method == "matlab":
+        table = _run_plugin(dataset, signals, places, settings, progress)
+        score, left, right = table.of_events(signals.indices, places.events)
+        times = [(edge - places.anchors[:, None]) / dataset.srate for edge in (left, right)]
+        found = without_evidence("matlab", settings.window, times[0], times[1], score)
+    else:
+        found = search_trials(signals.trials(dataset, places), settings, progress)
+    return DatasetIntervals(
+        **vars(found),
+        **describe_trials(dataset, places),
+        dataset=dataset.copy(),
+        signal_kind=signals.kind,
+        signals=signals.indices,
+        labels=signals.labels,
+        stale=None,
+        _settings=settings,
+        _effints=table,
+    )
+
+
+def plan_trials(dataset: Dataset, settings: Settings, need_all_types: bool = True) -> Places:
+    """Find the trials, and refuse settings that do not suit them."""
+    if settings.events is None:
+        places = selection.place_epochs(dataset)
+        if settings.method == "matlab" and (places.events == selection.NO_EVENT).any():
+            raise selection.unknown_type(dataset, ["(at every epoch's zero)"])
+    else:
+        chosen = selection.events_of_types(dataset, settings.events, need_all=need_all_types)
+        if settings.method == "matlab" or not dataset.has_samples:
+            places = selection.place_events(dataset, np.flatnonzero(chosen))
+        else:
+            places = selection.choose_trials(
+                dataset, chosen, settings.window_samples(dataset.srate)
+            )
+    check_search(settings, dataset.srate, places.first, places.last)
+    return places
+
+
+def _run_plugin(
+    dataset: Dataset, signals: Signals, places: Places, settings: Settings, progress: bool
+) -> EffintTable:
+    from effint.plugin_search import PluginCall, search_as_plugin
+
+    left_ms, right_ms = (round(1000 * end, 9) for end in (-settings.window[0], settings.window[1]))
+    min_length = DEFAULT_MIN_LENGTH if settings.min_length is None else settings.min_length
+    call = PluginCall(settings.combine or "mean", left_ms, right_ms, min_len_ms=1000 * min_length)
+    chosen: BoolArray = np.isin(np.arange(len(dataset.event_types)), places.events)
+    table, faults = search_as_plugin(dataset, signals, chosen, call, progress)
+    warn_of_faults(faults)
+    return table

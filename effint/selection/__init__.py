@@ -1,0 +1,1 @@
+"""Which trials and which signals of a dataset a user means."""

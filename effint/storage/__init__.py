@@ -1,0 +1,1 @@
+"""What effint writes: results inside a dataset, tables, and the files that hold them."""

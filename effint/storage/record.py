@@ -1,0 +1,230 @@
+"""``EEG.etc.effint``: a result inside its dataset. docs/stored-formats.md describes the fields."""
+
+import json
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from effint._checks import as_list
+from effint._numbers import round_half_away
+from effint._version import __version__
+from effint.errors import EffintWarning, InputError
+from effint.intervals.result import EVIDENCE
+from effint.results import DatasetIntervals, effints_of, places_of
+from effint.selection.events import NO_EVENT, name_of
+from effint.selection.signals import choose_signals
+from effint.settings import Settings
+from effint.storage import staleness
+from effint.storage.effints import EffintTable
+from effint.storage.outputs import check_outputs
+from matlab_bridge import Dataset, read_set, write_set
+from matlab_bridge.values import as_number, as_text, records_of, to_matlab, to_python
+
+FORMAT = 1
+FIELD = "effint"
+_STORED_NAMES = {"band_low": "band_low_hz", "band_high": "band_high_hz"}
+
+
+def write_intervals(
+    result: DatasetIntervals,
+    path: str | os.PathLike[str],
+    *,
+    add_events: bool = False,
+    overwrite: bool = False,
+) -> None:
+    """Save the result's dataset as a .set file, with the result in ``EEG.etc.effint``.
+
+    Parameters
+    ----------
+    result : DatasetIntervals
+        From `find_intervals`.
+    path : path
+        It may not be the file that the recording was read from.
+    add_events : bool
+        Also write each interval as an event with a duration, of a type such as ``effint_IC3``.
+    overwrite : bool
+        Replace an existing file.
+    """
+    if not isinstance(result, DatasetIntervals):
+        raise InputError("write_intervals needs a result of find_intervals, which has a dataset.")
+    check_outputs(result.dataset, path, [], overwrite)
+    write_set(dataset_with_result(result, add_events), path, overwrite=overwrite)
+
+
+def dataset_with_result(result: DatasetIntervals, add_events: bool = False) -> Dataset:
+    """Return a copy of the result's dataset that holds the result."""
+    dataset, table = result.dataset.copy(), effints_of(result)
+    signals = choose_signals(dataset, result.signal_kind, result.signals)
+    new = _interval_events(result) if add_events else []
+    positions = dataset.add_events(new, replacing=added_types(dataset, FIELD))
+    events = np.append(positions, NO_EVENT)[result.events]
+    record = {
+        "format": FORMAT,
+        "version": __version__,
+        "method": result.method,
+        "settings": stored_settings(result.settings),
+        "signal_kind": result.signal_kind,
+        "signals": result.signals + 1,
+        "labels": list(result.labels),
+        "event": events + 1,
+        "event_type": list(result.event_types),
+        "epoch": result.epochs + 1,
+        "onset_ms": 1000 * result.onset.T,
+        "offset_ms": 1000 * result.offset.T,
+        "score": result.score.T,
+    }
+    if result.method == "likelihood":
+        record |= {_STORED_NAMES.get(name, name): getattr(result, name).T for name in EVIDENCE}
+    record["EFFINTS"] = table.realigned(dataset, positions).to_cell()
+    record["added_event_types"] = sorted({event["type"] for event in new})
+    record["source"] = staleness.fingerprint(dataset, signals, events)
+    dataset.set_etc(FIELD, record)
+    dataset.add_history(f"% effint {__version__}: find_intervals {json.dumps(result.settings)}")
+    return dataset
+
+
+def read_intervals(source: str | os.PathLike[str] | Dataset) -> DatasetIntervals:
+    """Return the result that is stored in a .set file or a dataset.
+
+    Warns
+    -----
+    EffintWarning
+        If the result is stale: trials, events, samples or the ICA have changed since it was made.
+        The numbers are returned as they were stored, and ``stale`` gives the reason.
+    """
+    dataset = source if isinstance(source, Dataset) else read_set(source)
+    result = load_result(dataset)
+    if result.stale:
+        warnings.warn(
+            f"{name_of(dataset)}: the stored result is stale: {result.stale}. Run effint again.",
+            EffintWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def load_result(dataset: Dataset) -> DatasetIntervals:
+    """`read_intervals` without the warning."""
+    record = stored_record(dataset, FIELD)
+    if record is None:
+        raise InputError(f"{name_of(dataset)} holds no effint result. Make one with `effint run`.")
+    version = as_number(record.get("format"))
+    if version > FORMAT:
+        raise InputError(
+            f"{name_of(dataset)} holds a result in format {version:g}, and this effint reads up "
+            f"to format {FORMAT}. Upgrade effint."
+        )
+    try:
+        return _from_record(dataset, record)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"{name_of(dataset)}: EEG.etc.effint is damaged ({error!r}). Run effint again."
+        ) from None
+
+
+def add_foreign_events(dataset: Dataset, new: Iterable[Mapping[str, Any]], old: list[str]) -> None:
+    """Add a companion's events, and keep a stored result's event numbers and EFFINTS in step."""
+    count = len(dataset.event_types)
+    positions = dataset.add_events(new, replacing=old)
+    record = stored_record(dataset, FIELD)
+    if record and as_number(record.get("format")) == FORMAT:
+        if np.shape(record.get("EFFINTS", ()))[1:] != (count + 1,):
+            return  # EEGLAB changed the events; `read_intervals` finds them again
+        events = np.ravel(record["event"]).astype(np.int64) - 1
+        record["event"] = to_matlab(np.append(positions, NO_EVENT)[events] + 1)
+        table = EffintTable.from_cell(record["EFFINTS"])
+        record["EFFINTS"] = table.realigned(dataset, positions).to_cell()
+
+
+def stored_record(dataset: Dataset, field: str) -> dict[str, Any] | None:
+    """The raw fields of ``EEG.etc.<field>``, if it is there."""
+    for etc in records_of(dataset.fields.get("etc"))[:1]:
+        return next(iter(records_of(etc.get(field))), None)
+    return None
+
+
+def added_types(dataset: Dataset, field: str) -> list[str]:
+    """The types of the events that an earlier run added, which a new run replaces."""
+    return _texts((stored_record(dataset, field) or {}).get("added_event_types", np.empty(0)))
+
+
+def stored_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn lists of numbers into rows, as MATLAB users expect."""
+    return {
+        name: np.array(value)
+        if isinstance(value, list) and not any(isinstance(item, str) for item in value)
+        else value
+        for name, value in settings.items()
+    }
+
+
+def _texts(cell: Any) -> list[str]:
+    return [as_text(item) for item in as_list(cell)]
+
+
+def _interval_events(result: DatasetIntervals) -> list[dict[str, Any]]:
+    srate, anchors = result.dataset.srate, places_of(result).anchors
+    latencies = anchors[:, None] + round_half_away(result.onset * srate) + 1
+    durations = round_half_away(result.duration * srate)
+    return [
+        {
+            "type": f"effint_{result.labels[signal]}",
+            "latency": latencies[trial, signal],
+            "duration": durations[trial, signal],
+        }
+        for trial, signal in zip(*np.nonzero(np.isfinite(latencies)), strict=True)
+    ]
+
+
+def _from_record(dataset: Dataset, record: dict[str, Any]) -> DatasetIntervals:
+    if as_number(record["format"]) != FORMAT:
+        raise ValueError("format")
+    signals, stored_events, epochs = (
+        np.ravel(record[name]).astype(np.int64) - 1 for name in ("signals", "event", "epoch")
+    )
+
+    def matrix(name: str) -> Any:
+        return np.array(record[name], dtype=np.float64).reshape(len(signals), len(epochs)).T
+
+    settings = Settings.from_user(to_python(record["settings"]))
+    kind, source = as_text(record["signal_kind"]), to_python(record["source"])
+    types = tuple(_texts(record["event_type"]))
+    stale = staleness.why_stale(dataset, source, signals if kind == "component" else None)
+    events = staleness.relocate_events(dataset, stored_events, types, source)
+    if events is None:
+        events, stale = (
+            stored_events,
+            stale or "events of its trials were removed, moved or renamed",
+        )
+    table = None
+    if settings.method == "matlab" and not stale:
+        table = EffintTable.from_cell(record["EFFINTS"])
+        positions = np.full(table.values.shape[1] - 1, -1)
+        positions[stored_events] = events
+        table = table.realigned(dataset, positions)
+    blank = np.full((len(epochs), len(signals)), np.nan)
+    result = DatasetIntervals(
+        settings.method,
+        settings.window,
+        matrix("onset_ms") / 1000,
+        matrix("offset_ms") / 1000,
+        matrix("score"),
+        blank, blank, blank, blank, blank,
+        dataset=dataset,
+        events=events,
+        epochs=epochs,
+        event_types=types,
+        signal_kind=kind,
+        signals=signals,
+        labels=tuple(_texts(record["labels"])),
+        stale=stale,
+        _settings=settings,
+        _effints=table,
+    )  # fmt: skip
+    if settings.method == "likelihood":
+        return replace(result, **{n: matrix(_STORED_NAMES.get(n, n)) for n in EVIDENCE})
+    return result

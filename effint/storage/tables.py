@@ -1,0 +1,59 @@
+"""Tables as CSV files that a spreadsheet opens safely."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from effint.results import DatasetIntervals
+
+Columns = Mapping[str, Any]
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+
+def write_csv(path: Path, columns: Columns) -> None:
+    """Write columns of equal length."""
+    texts = [column for column in map(np.asarray, columns.values()) if column.dtype.kind in "OU"]
+    plain = all(str(cell).isascii() for column in texts for cell in set(column.tolist()))
+    write_rows(path, [list(columns), *rows_of(columns)], plain)
+
+
+def write_rows(path: Path, rows: Iterable[Iterable[str]], plain: bool) -> None:
+    """Write finished cells. Excel reads text beyond ASCII right only after a byte-order mark."""
+    encoding = "utf-8" if plain else "utf-8-sig"
+    with path.open("w", newline="", encoding=encoding, errors="backslashreplace") as file:
+        csv.writer(file).writerows(rows)
+
+
+def rows_of(columns: Columns) -> Iterator[tuple[str, ...]]:
+    """Yield each row's cells as text."""
+    cells = (map(as_cell, np.asarray(column).tolist()) for column in columns.values())
+    return zip(*cells, strict=True)
+
+
+def as_cell(value: Any) -> str:
+    """NaN is an empty cell, and text that would be a formula gets a leading apostrophe."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.12g}"
+    text = "" if value is None else str(value)
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def interval_columns(result: DatasetIntervals) -> dict[str, Any]:
+    """The result's table as the command line gives it: from 1, in ms."""
+    columns = {}
+    for name, values in result._columns().items():
+        if name in ("trial", "event", "epoch", "signal"):
+            columns[result.signal_kind if name == "signal" else name] = values + 1
+        elif name in ("onset", "offset", "duration"):
+            columns[f"{name}_ms"] = 1000 * values
+        elif name == "direction":
+            columns[name] = np.select([values > 0, values < 0], ["ERS", "ERD"], "")
+        else:
+            columns[f"{name}_hz" if name.startswith("band") else name] = values
+    return columns

@@ -1,0 +1,44 @@
+"""Text files as people really save them."""
+
+import codecs
+from itertools import pairwise
+from pathlib import Path
+
+from effint.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """Read UTF-8, UTF-16 or a Windows code page, with any line ends."""
+    try:
+        content = path.read_bytes()
+        text = content.decode(_encoding(content))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    if b"\0" in content:  # UTF-16 without a mark: ASCII letters have a zero on one side
+        return "utf-16-le" if content[1::2].count(0) >= content[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Cyrillic words are runs of high bytes; Western accents stand alone among ASCII letters.
+        high = [byte >= 0xC0 for byte in content]
+        in_runs = sum(this and that for this, that in pairwise(high))
+        return "cp1251" if 2 * in_runs >= sum(high) > 0 else "cp1252"
+    return "utf-8"
