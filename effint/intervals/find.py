@@ -96,6 +96,10 @@ def check_search(search: Search, sfreq: float, first: ArrayLike, last: ArrayLike
             f"{1000 * np.min(first) / sfreq:g} to {1000 * np.max(last) / sfreq:g} ms around the "
             "events. Move it."
         )
+    if search.method == "likelihood":
+        from effint.intervals.likelihood.search import check_baseline
+
+        check_baseline(search, sfreq, np.asarray(first), np.asarray(last))
     length = min(end - start + 1, int(np.max(np.subtract(last, first))) + 1)
     cut = length < end - start + 1  # then the trials are short, and the settings may be sound
     if end - start < 4 or (

@@ -25,9 +25,10 @@ class Fault(IntEnum):
     SHORT = 1
     FLAT = 2
     NAN = 3
+    BASELINE = 4
 
 
-_FAULT_TEXTS = {Fault.SHORT: "too short", Fault.FLAT: "flat", Fault.NAN: "with NaN or Inf"}
+_FAULT_TEXTS = {Fault.SHORT: "too short", Fault.FLAT: "flat", Fault.NAN: "with NaN or Inf", Fault.BASELINE: "in signals without a usable baseline"}
 
 
 class Found(NamedTuple):
