@@ -20,6 +20,7 @@ def run(args: argparse.Namespace) -> int:
     """Make a recording, run ICA and both main methods on it, and leave the results."""
     from effint.cli.run import summary, writers_for
     from effint.pipeline import find_intervals
+    from effint.quality import interval_quality
     from effint.storage.outputs import check_outputs, write_outputs
     from effint.storage.record import dataset_with_result
     from effint.synthetic import demo_recording
@@ -36,7 +37,8 @@ def run(args: argparse.Namespace) -> int:
     for method, (output, *others) in files.items():
         result = find_intervals(dataset, ["stimulus"], method=method, progress=True)
         dataset = result.dataset
-        write_outputs(dataset_with_result(result), output, writers_for(result, "response", *others))
+        writers = writers_for(result, "response", interval_quality(result, "response"), *others)
+        write_outputs(dataset_with_result(result), output, writers)
         print(f"\n{summary(result)}\nWrote {output} and its .csv, .png and .html.")
     print(
         "\nThe first is the published method; compare the two pictures. On your own data:\n"

@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
     """Search one recording."""
     from effint.pipeline import analyse, plan_trials
     from effint.plots.figures import check_figure_path
+    from effint.quality import interval_quality, quality_text
     from effint.recordings import load_file
     from effint.selection.events import events_of_types, type_names
     from effint.settings import USER_KEYS, Settings, switch
@@ -58,13 +59,12 @@ def run(args: argparse.Namespace) -> int:
         print(f"Running ICA ({settings.ica or 'picard'}) ...", file=sys.stderr)
     result = analyse(dataset, settings, progress=True)
     stored = dataset_with_result(result, add_events) if args.output else None
-    writers = writers_for(result, responses, args.csv, args.figure, args.report)
+    quality = interval_quality(result, responses) if responses or args.report else None
+    writers = writers_for(result, responses, quality, args.csv, args.figure, args.report)
     write_outputs(stored, args.output, writers, args.mat_version and f"v{args.mat_version}")
     print(summary(result))
-    if responses:
-        from effint.quality import quality_text
-
-        print(quality_text(result, responses))
+    if quality is not None:
+        print(quality_text(quality))
     written = ", ".join(str(path) for path in [args.output, *others] if path)
     print(f"Wrote {written} in {time.perf_counter() - started:.1f} s.")
     return 0
@@ -73,6 +73,7 @@ def run(args: argparse.Namespace) -> int:
 def writers_for(
     result: "DatasetIntervals",
     responses: Any,
+    quality: Any,
     csv: Path | None,
     figure: Path | None,
     report: Path | None,
@@ -85,7 +86,7 @@ def writers_for(
     def write_page(path: Path) -> None:
         from effint.plots.report import report_page
 
-        path.write_text(report_page(result, responses), "utf-8", "backslashreplace")
+        path.write_text(report_page(result, responses, quality), "utf-8", "backslashreplace")
 
     return {
         csv: lambda path: write_csv(path, interval_columns(result)),

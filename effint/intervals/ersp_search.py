@@ -18,11 +18,9 @@ from effint.timefreq import convolution, simd
 from effint.timefreq.convolution import GROUP, filter_group, interleave, lane_buffer
 from effint.timefreq.simd import LANES, load, splat, store
 from effint.timefreq.wavelets import (
-    DEFAULT_MAX_FREQ,
     cycles_per_frequency,
-    default_window_size,
+    default_frequencies,
     every_nth_centre,
-    frequency_grid,
     morlet_wavelets,
 )
 
@@ -46,17 +44,8 @@ def plan_ersp(
     freqs: tuple[float, ...] | None = None,
     n_freqs: int | None = None,
 ) -> ErspPlan | None:
-    """Follow ``newtimef`` with padratio 1 and timesout −1. None if the window is too short.
-
-    Two ``freqs`` are a range, in which 0 stands for the lowest frequency that the window allows.
-    """
-    grid = np.array(freqs or (0.0, min(DEFAULT_MAX_FREQ, sfreq / 2)))
-    if grid.size == 2:
-        window_size = default_window_size(n_samples)
-        fmin = grid[0] or sfreq * cycles[0] / window_size
-        if fmin > grid[1]:
-            return None
-        grid = frequency_grid(fmin, grid[1], sfreq, window_size, padratio=1, count=n_freqs)
+    """Follow ``newtimef`` with padratio 1 and timesout −1. None if the window is too short."""
+    grid = default_frequencies(n_samples, sfreq, cycles[0], freqs, n_freqs)
     if not grid.size:
         return None
     per_frequency = cycles_per_frequency(cycles, grid)

@@ -127,7 +127,7 @@ def search_trials(
     if search.method == "likelihood":
         from effint.intervals.likelihood import search_likelihood
 
-        return search_likelihood(trials, search, progress)
+        return search_likelihood(trials, search, progress)[0]
 
     def finder_for(first: int, last: int) -> Finder | None:
         own_zone = (zone[0] - first, zone[1] - first) if zone else None

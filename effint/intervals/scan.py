@@ -28,7 +28,12 @@ class Fault(IntEnum):
     BASELINE = 4
 
 
-_FAULT_TEXTS = {Fault.SHORT: "too short", Fault.FLAT: "flat", Fault.NAN: "with NaN or Inf", Fault.BASELINE: "in signals without a usable baseline"}
+_FAULT_TEXTS = {
+    Fault.SHORT: "too short",
+    Fault.FLAT: "flat",
+    Fault.NAN: "with NaN or Inf",
+    Fault.BASELINE: "in signals without a usable baseline",
+}
 
 
 class Found(NamedTuple):

@@ -74,6 +74,23 @@ def frequency_grid(
     return spaced(fmin, fmax, count, log=log)
 
 
+def default_frequencies(
+    n_samples: int, sfreq: float, cycles: float, freqs: tuple[float, ...] | None, count: int | None
+) -> FloatArray:
+    """The frequencies of ``newtimef`` with padratio 1; none if the data are too short.
+
+    Two ``freqs`` are a range, in which 0 stands for the lowest frequency that the data allow.
+    """
+    asked = np.array(freqs or (0.0, min(DEFAULT_MAX_FREQ, sfreq / 2)))
+    if asked.size != 2:
+        return asked
+    window_size = default_window_size(n_samples)
+    fmin = asked[0] or sfreq * cycles / window_size
+    if fmin > asked[1]:
+        return np.empty(0)
+    return frequency_grid(fmin, asked[1], sfreq, window_size, padratio=1, count=count)
+
+
 def every_nth_centre(n_samples: int, width: int, step: int) -> IntArray:
     """The 0-based samples that EEGLAB's ``timesout`` of ``-step`` centres its windows on."""
     first = math.ceil(width / 2 + step / 2) - 1

@@ -60,7 +60,14 @@ class Clock:
 class Bands:
     """Trials (trials, samples of the clock), of which ``spans`` (trials, 2) hold the data."""
 
-    def __init__(self, data: FloatArray, spans: IntArray, clock: Clock, baseline: BoolArray) -> None:
+    def __init__(
+        self,
+        data: FloatArray,
+        spans: IntArray,
+        clock: Clock,
+        baseline: BoolArray,
+        scale: float | None = None,
+    ) -> None:
         self.clock, self._baseline = clock, baseline
         centres = np.arange(clock.size) * clock.stride
         # The seconds from each step to the nearer end of its trial's data; negative outside.
@@ -72,8 +79,9 @@ class Bands:
         edge = np.hanning(2 * max(round(MARGIN * clock.sfreq / 2), 1))
         padded[:, : len(edge) // 2] *= edge[: len(edge) // 2]
         padded[:, -len(edge) // 2 :] *= edge[len(edge) // 2 :]
-        scale = np.median(padded.std(axis=1)) * clock.stride
-        self._spectra = fft.rfft(padded / scale).astype(np.complex64)
+        # Single precision must not care whether the data are in volts or microvolts.
+        self.scale = scale or float(np.median(padded.std(axis=1))) * clock.stride
+        self._spectra = fft.rfft(padded / self.scale).astype(np.complex64)
 
     def __len__(self) -> int:
         return len(self.room)
@@ -83,13 +91,10 @@ class Bands:
         deepest = np.median(np.where(self._baseline, self.room, 0).max(axis=1))
         return self._baseline & (self.room >= min(margin, deepest / 2))
 
-    def snap(self, freq: float) -> float:
-        """The nearest frequency that a band can be centred on."""
-        return round(freq * self.clock.size * self.clock.step) / (self.clock.size * self.clock.step)
-
     def around(self, freq: float, gains: FloatArray) -> ComplexArray:
         """The band shifted down to 0 Hz: (trials, steps). ``gains`` go with `Clock.offsets`."""
-        bins = np.rint((freq + self.clock.offsets) * self.clock.size * self.clock.step).astype(int)
+        length = self.clock.size * self.clock.step
+        bins = round(freq * length) + np.rint(self.clock.offsets * length).astype(int)
         inside = (bins > 0) & (bins < self._spectra.shape[1])
         shifted = self._spectra[:, np.where(inside, bins, 0)] * (gains * inside).astype(np.float32)
         return fft.ifft(shifted, overwrite_x=True)
@@ -98,4 +103,6 @@ class Bands:
         """The band as a Morlet wavelet sees it, whose envelope has an SD of ``sigma`` seconds."""
         gains = np.exp(-0.5 * (2 * np.pi * sigma * self.clock.offsets) ** 2)
         # A short wavelet of low frequency would otherwise let drifts through.
-        return self.around(freq, gains * np.clip((freq + self.clock.offsets) / (freq / 2), 0, 1) ** 2)
+        return self.around(
+            freq, gains * np.clip((freq + self.clock.offsets) / (freq / 2), 0, 1) ** 2
+        )

@@ -22,13 +22,16 @@ _MOST_DETUNINGS = 13
 
 
 @dataclass(frozen=True)
-class Sequences:
-    """One band of all trials, divided by its noise spectrum."""
+class Noise:
+    """The noise of a band's sequences."""
 
-    values: ComplexArray  # (trials, steps)
     weights: FloatArray  # H, for each bin of the FFT
     step: float
     free_phase: bool
+
+    def weigh(self, values: ComplexArray) -> ComplexArray:
+        """Divide sequences by the noise spectrum, so that loud neighbours count for little."""
+        return fft.ifft(fft.fft(values) * self.weights.astype(np.float32)).astype(np.complex64)
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,17 @@ class Shape:
     detuning_sd: float = 0.0
 
 
-def weigh_by_noise(
+def measure_noise(
     values: ComplexArray, baseline: BoolArray, trust: FloatArray, step: float, contrast: float
-) -> Sequences:
-    """Divide by the baseline's spectrum, so that loud neighbouring rhythms count for little.
+) -> Noise:
+    """Estimate the spectrum of the sequences' baselines.
 
     ``trust`` tapers the weights, and none is more than ``contrast`` times that at 0 Hz.
     """
     size, lengths = values.shape[1], baseline.sum(axis=1)
     pieces = (values * baseline)[lengths > 0]
     power = np.sum(np.abs(pieces) ** 2, axis=1) / lengths[lengths > 0]
-    shares = np.minimum(1, _LOUDEST_BASELINE * np.median(power) / power)
+    shares = np.minimum(1, _LOUDEST_BASELINE * np.median(power) / np.maximum(power, 1e-30))
     covariance = fft.ifft(shares @ np.abs(fft.fft(pieces)) ** 2) / lengths.sum()
     lags = np.abs(fft.fftfreq(size, 1 / size)) / min(_LONGEST_LAG / step, size / 2)
     parzen = np.where(lags < 0.5, 1 - 6 * lags**2 * (1 - lags), 2 * np.maximum(1 - lags, 0) ** 3)
@@ -60,32 +63,31 @@ def weigh_by_noise(
     free_phase = np.iscomplexobj(values)
     # A real sequence has all of its noise where the response is; a complex one, half.
     weights = trust / np.maximum(spectrum, spectrum[0] / contrast) / (1 if free_phase else 2)
-    weighted = fft.ifft(fft.fft(values) * weights).astype(np.complex64)
-    return Sequences(weighted, weights, step, free_phase)
+    return Noise(weights, step, free_phase)
 
 
 def log_ratios(
-    model: Sequences, values: ComplexArray, shape: Shape, durations: IntArray, stride: int = 1
+    noise: Noise, values: ComplexArray, shape: Shape, durations: IntArray, stride: int = 1
 ) -> Singles:
     """Return (trials, durations, onsets) for rows of ``values``, on every ``stride``-th step.
 
     An interval runs between the points where the response has half its amplitude. One that would
     end after the last step is `IMPOSSIBLE`.
     """
-    typical = float(np.median(durations)) * model.step
+    typical = float(np.median(durations)) * noise.step
     count = min(2 * round(2 * shape.detuning_sd * 2 * typical) + 1, _MOST_DETUNINGS)
     distances = np.linspace(-2, 2, count) if count > 1 else np.zeros(1)
     detunings = shape.detuning + shape.detuning_sd * distances
-    edge = _edge(shape.rise / model.step)
-    energy = _energies(model, edge, detunings, durations)
+    edge = _edge(shape.rise / noise.step)
+    energy = _energies(noise, edge, detunings, durations)
     # Only the best frequency counts, so it stands for all that an interval cannot tell apart.
-    resolved = shape.detuning_sd * durations * model.step * 3.5
+    resolved = shape.detuning_sd * durations * noise.step * 3.5
     log_prior = -0.5 * distances[:, None] ** 2 - 0.5 * np.log1p(resolved**2)
     amplitude, variance = shape.amplitude, (shape.spread * shape.amplitude) ** 2
     shrink = 1 / (1 + 2 * energy * variance)
     constant = log_prior + 0.5 * np.log(shrink) - amplitude**2 * energy * shrink
     terms = np.stack([constant, 2 * amplitude * shrink, 2 * variance * shrink], axis=-1)
-    turns = np.exp(-2j * np.pi * model.step * np.outer(detunings, np.arange(values.shape[1])))
+    turns = np.exp(-2j * np.pi * noise.step * np.outer(detunings, np.arange(values.shape[1])))
     out = np.full((len(values), len(durations), values.shape[1] // stride), IMPOSSIBLE, np.float32)
     _fill(
         np.ascontiguousarray(values, np.complex64),
@@ -94,7 +96,7 @@ def log_ratios(
         durations // stride,
         stride,
         terms.astype(np.float32),
-        np.float32(1 / amplitude if model.free_phase else 0),
+        np.float32(1 / amplitude if noise.free_phase else 0),
         out,
     )
     return out
@@ -108,12 +110,12 @@ def _edge(rise: float) -> FloatArray:
 
 
 def _energies(
-    model: Sequences, edge: FloatArray, detunings: FloatArray, durations: IntArray
+    noise: Noise, edge: FloatArray, detunings: FloatArray, durations: IntArray
 ) -> FloatArray:
     """E for each detuning and duration, from the weights' autocorrelation."""
-    size = len(model.weights)
+    size = len(noise.weights)
     lags = fft.fftfreq(size, 1 / size)
-    turned = fft.ifft(model.weights) * np.exp(-2j * np.pi * model.step * np.outer(detunings, lags))
+    turned = fft.ifft(noise.weights) * np.exp(-2j * np.pi * noise.step * np.outer(detunings, lags))
     smoothed = fft.ifft(fft.fft(turned) * np.abs(fft.fft(edge, size)) ** 2).real
     overlaps = np.maximum(durations[:, None] - np.abs(lags), 0)
     overlaps += np.maximum(durations[:, None] - (size - np.abs(lags)), 0)

@@ -1,6 +1,6 @@
 """Which frequencies respond, and in which direction: a permutation test over all trials."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,17 +36,21 @@ def screen(bands: Bands, freqs: FloatArray, rng: np.random.Generator) -> list[Ca
     window = bands.clock.window
     cuts = np.linspace(0, window.stop - window.start, _PARTS + 1).round().astype(int)
     runs = [(a, b) for a in np.unique(cuts) for b in np.unique(cuts) if a < b]
-    boxes = np.array([[a <= step < b for a, b in runs] for step in range(cuts[-1])], np.float32)
+    boxes: Any = np.array(
+        [[a <= step < b for a, b in runs] for step in range(cuts[-1])], np.float32
+    )
     changes = np.stack([_changes(bands, freq, boxes) for freq in freqs], axis=1)
     squares = np.sum(changes**2, axis=0) + 1e-30
     scores = changes.sum(axis=0) / np.sqrt(squares)  # rises with t, and sign flips keep `squares`
-    signs = rng.choice(np.float32([-1, 1]), (_FLIPS, len(changes)))
+    signs = rng.choice(np.array([-1, 1], np.float32), (_FLIPS, len(changes)))
     null = np.abs(signs @ (changes / np.sqrt(squares)).reshape(len(changes), -1)).max(axis=1)
     count = len(changes)
     t = scores * np.sqrt(max(count - 1, 1) / np.maximum(count - scores**2, 1e-3 * count))
     found = []
     for direction in (1, -1):
-        profile = (direction * t).max(axis=1) + 1e-3 * (direction * changes.mean(axis=0)).max(axis=1)
+        profile = (direction * t).max(axis=1) + 1e-3 * (direction * changes.mean(axis=0)).max(
+            axis=1
+        )
         fenced = np.pad(profile, 1, constant_values=-np.inf)
         for row in np.flatnonzero((profile >= fenced[:-2]) & (profile > fenced[2:])):
             run = int(np.argmax(direction * t[row]))

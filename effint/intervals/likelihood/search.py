@@ -1,7 +1,9 @@
 """The likelihood method from trials to result: checks, choice of bands, intervals, p-values."""
 
 import warnings
+from collections.abc import Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -10,11 +12,11 @@ from effint._jit import map_threads, thread_count
 from effint._numbers import BoolArray, FloatArray, IntArray, nearest_int
 from effint._progress import progress_bar
 from effint.errors import EffintWarning, InputError
+from effint.intervals.likelihood import nulls
 from effint.intervals.likelihood.bands import Bands, Clock
-from effint.intervals.likelihood.ratios import log_ratios
-from effint.intervals.likelihood.responses import Fitter, Response
+from effint.intervals.likelihood.fitting import Fitter
+from effint.intervals.likelihood.responses import Response, band_power
 from effint.intervals.likelihood.screening import Candidate, screen
-from effint.intervals.likelihood.timing import Grid, Likelihoods
 from effint.intervals.result import EVIDENCE, Intervals
 from effint.intervals.scan import Fault, warn_of_faults
 from effint.intervals.settings import Search
@@ -28,34 +30,53 @@ _FIELDS = ("onset", "offset", "score", *EVIDENCE)
 _FREQS_PER_OCTAVE = 8
 _FLAT = 0.1  # seconds without any change
 _LEAST_BASELINE = 0.1  # seconds in a trial, to count at all
-# For p-values: the seconds in a trial that show its slow changes, and the windows' worth in all.
-_SOUND_BASELINE, _FEWEST_NULL_WINDOWS = 0.3, 10
-_SURROGATES = 256
 _BATCH = 128
 _ALPHA = 0.05
-_MOST_BANDS, _MOST_GUESSES = 3, 4
+_MOST_GUESSES = 4
 
 
-def search_likelihood(trials: Trials, search: Search, progress: bool) -> Intervals:
-    """Search each signal on its own, several at a time."""
-    job = _Job(trials, search)
-    signals = trials.each_signal(job.clock.first, job.clock.last)
-    found: list[tuple[dict[str, FloatArray], IntArray]] = []
+class SignalModel(NamedTuple):
+    """All that was learned of one signal."""
+
+    responses: list[Response]
+    scale: float
+    null: nulls.Null | None
+
+
+class _Outcome(NamedTuple):
+    columns: dict[str, FloatArray]
+    faults: IntArray
+    model: SignalModel | None
+
+
+def search_likelihood(
+    trials: Trials,
+    search: Search,
+    progress: bool = False,
+    models: Sequence[SignalModel | None] | None = None,
+) -> tuple[Intervals, list[SignalModel | None]]:
+    """Search each signal on its own, and return what was learned of it.
+
+    With ``models`` from earlier trials of the same length, nothing is learned from these.
+    """
+    job = _Job(trials, search, learns=models is None)
+    known = models or [None] * trials.n_signals
+    tasks = zip(trials.each_signal(job.clock.first, job.clock.last), known, strict=True)
+    found: list[_Outcome] = []
     with threadpool_limits(1, "blas"), progress_bar(trials.n_signals, "signals", progress) as tick:
-        while batch := list(islice(signals, 4 * thread_count())):
-            found += map_threads(job.search_signal, batch)
-            tick(len(batch))
-    columns = {name: np.column_stack([own[name] for own, _ in found]) for name in _FIELDS}
-    warn_of_faults(np.column_stack([faults for _, faults in found]))
-    if (np.isnan(columns["pvalue"]) & np.isfinite(columns["onset"])).any():
+        while batch := list(islice(tasks, 8 * thread_count())):
+            found += map_threads(lambda task: (job.search_signal(*task), tick(1))[0], batch)
+    columns = {name: np.column_stack([own.columns[name] for own in found]) for name in _FIELDS}
+    warn_of_faults(np.column_stack([own.faults for own in found]))
+    if job.learns and any(own.model and not own.model.null for own in found):
         warnings.warn(
             f"There is not enough baseline for p-values, so they are NaN. {job.baseline_text} They "
-            f"need {1000 * _SOUND_BASELINE:.0f} ms in a trial, and in all {_FEWEST_NULL_WINDOWS} "
-            "times the span in which responses occur.",
+            f"need {1000 * nulls.SOUND_BASELINE:.0f} ms in a trial, {nulls.FEWEST_NULL_WINDOWS} "
+            "trials, and in all as many times the span in which responses occur.",
             EffintWarning,
             stacklevel=4,
         )
-    return Intervals("likelihood", search.window, **columns)
+    return Intervals("likelihood", search.window, **columns), [own.model for own in found]
 
 
 def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray) -> str:
@@ -77,8 +98,8 @@ def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray
 class _Job:
     """What all signals share."""
 
-    def __init__(self, trials: Trials, search: Search) -> None:
-        self.trials, sfreq = trials, trials.sfreq
+    def __init__(self, trials: Trials, search: Search, learns: bool) -> None:
+        self.trials, self.learns, sfreq = trials, learns, trials.sfreq
         self.baseline_text = check_baseline(search, sfreq, trials.first, trials.last)
 
         def held(first: int, last: int) -> tuple[int, int]:
@@ -96,25 +117,28 @@ class _Job:
             low = min(self.freqs[0] or DEFAULT_FREQS[0], high)
             self.freqs = np.geomspace(low, high, round(_FREQS_PER_OCTAVE * np.log2(high / low)) + 1)
 
-    def search_signal(self, data: FloatArray) -> tuple[dict[str, FloatArray], IntArray]:
-        """Return the fields of each trial's interval, and its `Fault`."""
+    def search_signal(self, data: FloatArray, model: SignalModel | None) -> _Outcome:
+        """Find each trial's interval in the band where it scores best."""
         columns = {name: np.full(len(data), np.nan) for name in _FIELDS}
         spans, faults, baseline = self._usable(data)
         good = faults == Fault.NONE
-        if not baseline[good].any():
-            return columns, np.where(good, Fault.BASELINE, faults)
-        bands = Bands(data[good], spans[good], self.clock, baseline[good])
-        fitter, rng = Fitter(bands, self.shortest), np.random.default_rng(0)
-        candidates = screen(bands, self.freqs, rng)
-        fits = [fitter.refine(fit) for fit in _choose(fitter, candidates)]
-        each = [self._measure(fitter, fit, spans[good]) for fit in fits]
+        if not (baseline[good].any() if self.learns else model and good.any()):
+            return _Outcome(columns, np.where(good, Fault.BASELINE, faults), model)
+        scale = model.scale if model else None
+        fitter = Fitter(
+            Bands(data[good], spans[good], self.clock, baseline[good], scale), self.shortest
+        )
+        if model is None:
+            candidates = screen(fitter.bands, self.freqs, np.random.default_rng(0))
+            fits = [fitter.refine(fit) for fit in _choose(fitter, candidates)]
+            model = SignalModel(fits, fitter.bands.scale, nulls.measure_null(fitter, fits))
+        each = [self._measure(fitter, fit, spans[good]) for fit in model.responses]
         best = np.argmax([own["score"] for own in each], axis=0)
         for name in each[0]:
             columns[name][good] = np.choose(best, [own[name] for own in each])
-        # A trial cannot be surer to respond than its signal is.
-        pvalues = _pvalues(fitter, fits, columns["score"][good])
-        columns["pvalue"][good] = np.maximum(pvalues, candidates[0].pvalue)
-        return columns, faults
+        if model.null:
+            columns["pvalue"][good] = model.null.pvalues(columns["score"][good])
+        return _Outcome(columns, faults, model)
 
     def _usable(self, data: FloatArray) -> tuple[IntArray, IntArray, BoolArray]:
         """Each trial's run of sound samples around its window, its fault, and its baseline."""
@@ -144,17 +168,20 @@ class _Job:
 
     def _measure(self, fitter: Fitter, fit: Response, spans: IntArray) -> dict[str, FloatArray]:
         """Every trial's interval in one band."""
-        clock, grid = self.clock, Grid.of(fitter.steps, self.shortest)
+        clock = self.clock
         scores, steps = np.empty(len(spans)), np.empty((len(spans), 2), np.int64)
         for first in range(0, len(spans), _BATCH):
             some = slice(first, first + _BATCH)
-            likelihoods = fitter.likelihoods(fit, grid, some)
+            likelihoods = fitter.likelihoods(fit, fitter.fine, some)
             scores[some] = likelihoods.scores(fit.timing)
             steps[some] = likelihoods.intervals(fit.timing, self.shortest)
-        edges = self.window[0] + steps * clock.stride + np.array([-1, 1]) * fit.widening * clock.sfreq
+        edges = (
+            self.window[0] + steps * clock.stride + np.array([-1, 1]) * fit.widening * clock.sfreq
+        )
         limits = np.clip(spans + clock.first, *self.window)
         edges = self.trials.seconds(np.clip(edges.round(), limits[:, :1], limits[:, 1:]))
-        sums = np.pad(fitter.band_power(fit.band)[:, clock.window].cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
+        power = band_power(fitter.bands, fit.band)[:, clock.window] / fit.floor
+        sums = np.pad(power.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
         power = np.diff(np.take_along_axis(sums, steps, axis=1))[:, 0] / np.diff(steps)[:, 0]
         same = np.ones(len(spans))
         half_row = 2 ** (0.5 / _FREQS_PER_OCTAVE)
@@ -170,40 +197,19 @@ class _Job:
 
 
 def _choose(fitter: Fitter, candidates: list[Candidate]) -> list[Response]:
-    """The bands that clearly respond; failing that, the best of the likeliest few."""
-    clear: list[Candidate] = []
-    for band in candidates:
-        # The edges of a strong response spill into the frequencies beside it.
-        apart = all(band.low > 1.2 * other.high or band.high < other.low / 1.2 for other in clear)
-        if band.pvalue < _ALPHA and apart:
-            clear.append(band)
-    if clear:
-        return [fitter.first_fit(band) for band in clear[:_MOST_BANDS]]
-    return [max(map(fitter.first_fit, candidates[:_MOST_GUESSES]), key=lambda fit: fit.evidence)]
-
-
-def _pvalues(fitter: Fitter, fits: list[Response], scores: FloatArray) -> FloatArray:
-    """Compare with the same search on windows that are spliced from the trials' baselines."""
-    step, grid = fitter.clock.step, Grid.of(fitter.steps, fitter.shortest)
-    baseline = np.logical_and.reduce([fitter.baseline_of(fit) for fit in fits])
-    owners = np.flatnonzero(baseline.any(axis=1))
-    spread = max(np.sqrt(12) * fit.timing.centre_sd for fit in fits)
-    span = max(min(spread, 1) * fitter.steps, baseline.sum() / len(owners))
-    independent = baseline.sum() / span
-    full = fitter.bands.baseline(0).sum(axis=1)
-    if np.median(full[owners]) * step < _SOUND_BASELINE - step or independent < _FEWEST_NULL_WINDOWS:
-        return np.full(len(scores), np.nan)
-    rng, places = np.random.default_rng(0), []
-    while len(places) < _SURROGATES:
-        order = rng.permutation(owners)
-        rows, columns = np.nonzero(baseline[order])
-        spliced = np.roll(order[rows] * baseline.shape[1] + columns, rng.integers(len(rows)))
-        places += list(np.resize(spliced, (-(-len(rows) // fitter.steps), fitter.steps)))
-    picks = np.array(places[: 2 * _SURROGATES])
-    null = np.full(len(picks), -np.inf)
-    for fit in fits:
-        ratios = log_ratios(fit.model, fit.model.values.ravel()[picks], fit.shape, grid.durations)
-        null = np.maximum(null, Likelihoods(ratios, grid).scores(fit.timing))
-    beyond = 1 - np.searchsorted(np.sort(null), scores) / len(null)
-    # The surrogates reuse the baseline, so they are worth only as many windows as that holds.
-    return (beyond * independent + 0.5) / (independent + 0.5)
+    """The band that responds best, and any other that clearly responds in its own right."""
+    # The edges of a response spill into the frequencies beside it, and so make lesser bands.
+    worthy = [c for c in candidates if c.strength >= candidates[0].strength / 2][:_MOST_GUESSES]
+    fits = [fitter.first_fit(band) for band in worthy or candidates[:1]]
+    ranked = sorted(((nulls.merit(fitter, fit), fit) for fit in fits), key=lambda pair: -pair[0])
+    (top, best), chosen = ranked[0], [ranked[0][1]]
+    for merit, fit in ranked[1:]:
+        band = fit.band
+        apart = all(
+            other.direction != band.direction or band.low > other.high or band.high < other.low
+            for other in (kept.band for kept in chosen)
+        )
+        rival = merit > top / 2 and fit.evidence > best.evidence / 10
+        if band.pvalue < _ALPHA and apart and rival:
+            chosen.append(fit)
+    return chosen

@@ -1,6 +1,7 @@
 """What the trials say together about onset and duration, and what that means for each one."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -32,10 +33,36 @@ class Grid:
         durations = np.unique(np.geomspace(least, longest, count).round().astype(np.int64))
         return cls(steps, stride * durations, stride)
 
-    @property
-    def centres(self) -> FloatArray:
-        """The middle of each interval: (durations, onsets)."""
-        return self.stride * np.arange(self.steps // self.stride) + self.durations[:, None] / 2
+    @cached_property
+    def starts(self) -> FloatArray:
+        """Each interval's first step: (durations, onsets), as are `ends` and `centres`."""
+        onsets = self.stride * np.arange(self.steps // self.stride, dtype=float)
+        return np.tile(onsets, (len(self.durations), 1))
+
+    @cached_property
+    def ends(self) -> FloatArray:
+        """The step after each interval's last."""
+        return self.starts + self.durations[:, None]
+
+    @cached_property
+    def centres(self) -> Singles:
+        """Each interval's middle, as a share of the window."""
+        return ((self.starts + self.ends) / (2 * self.steps)).astype(np.float32)
+
+    @cached_property
+    def fits(self) -> Singles:
+        """One where an interval ends inside the window."""
+        return (self.ends <= self.steps).astype(np.float32)
+
+    @cached_property
+    def logs(self) -> Singles:
+        """The log of each duration's share of the window."""
+        return np.log(self.durations / self.steps).astype(np.float32)
+
+    @cached_property
+    def widths(self) -> Singles:
+        """How much of the log scale each duration stands for."""
+        return np.gradient(self.logs) if len(self.logs) > 1 else np.ones(1, np.float32)
 
 
 @dataclass(frozen=True)
@@ -50,18 +77,14 @@ class Timing:
 
     def weights(self, grid: Grid) -> Singles:
         """The prior probability of each interval: (durations, onsets)."""
-        logs = np.log(grid.durations / grid.steps)
-        widths = np.gradient(logs) if len(logs) > 1 else np.ones(1)
-        by_duration = _mixed(logs, self.log_duration, self.log_duration_sd, widths)
-        fits = grid.centres + grid.durations[:, None] / 2 <= grid.steps
-        by_centre = _mixed(grid.centres / grid.steps, self.centre, self.centre_sd, fits)
-        return (by_duration[:, None] * by_centre).astype(np.float32)
+        by_duration = _mixed(grid.logs, self.log_duration, self.log_duration_sd, grid.widths)
+        return by_duration[:, None] * _mixed(grid.centres, self.centre, self.centre_sd, grid.fits)
 
 
-def _mixed(values: FloatArray, mean: float, sd: float, room: FloatArray) -> FloatArray:
-    bell = room * (np.exp(-0.5 * ((values - mean) / sd) ** 2) + 1e-12)
-    flat = room / room.sum(axis=-1, keepdims=True)
-    return (1 - _UNEXPECTED) * bell / bell.sum(axis=-1, keepdims=True) + _UNEXPECTED * flat
+def _mixed(values: Singles, mean: float, sd: float, room: Singles) -> Singles:
+    bell = room * np.exp(np.maximum(-0.5 * ((values - mean) / sd) ** 2, -25))
+    bell *= (1 - _UNEXPECTED) / bell.sum(axis=-1, keepdims=True)
+    return bell + room * (_UNEXPECTED / room.sum(axis=-1, keepdims=True))
 
 
 class Likelihoods:
@@ -86,31 +109,30 @@ class Likelihoods:
     def learn(self, timing: Timing, rounds: int) -> Timing:
         """Improve the priors by expectation–maximisation."""
         grid, vague = self.grid, Timing()
-        centres = grid.centres / grid.steps
-        logs = np.log(grid.durations / grid.steps)
         for _ in range(rounds):
             prior = timing.weights(grid)
             totals = self.scaled @ prior.ravel()
             odds = self.peaks + np.log(totals * timing.responding / (1 - timing.responding))
             responds = 1 / (1 + np.exp(-np.clip(odds, -30, 30)))
-            mass = ((responds / totals).astype(np.float32) @ self.scaled).reshape(prior.shape) * prior
+            mass = ((responds / totals).astype(np.float32) @ self.scaled).reshape(
+                prior.shape
+            ) * prior
             timing = replace(
                 timing,
                 responding=float(np.clip(responds.mean(), *_RESPONDING)),
-                **_moments("centre", centres, mass, vague),
-                **_moments("log_duration", logs, mass.sum(axis=1), vague),
+                **_moments("centre", grid.centres, mass, vague),
+                **_moments("log_duration", grid.logs, mass.sum(axis=1), vague),
             )
         return timing
 
     def intervals(self, timing: Timing, shortest: int) -> FloatArray:
         """Each trial's start and end in steps, chosen for the most overlap with the truth."""
         prior = timing.weights(self.grid).ravel()
-        starts = (self.grid.centres - self.grid.durations[:, None] / 2).ravel()
-        ends = (self.grid.centres + self.grid.durations[:, None] / 2).ravel()
+        starts, ends = self.grid.starts.ravel(), self.grid.ends.ravel()
         return _best_overlap(self.scaled, prior, starts, ends, shortest)
 
 
-def _moments(name: str, values: FloatArray, mass: Singles, vague: Timing) -> dict[str, float]:
+def _moments(name: str, values: Singles, mass: Singles, vague: Timing) -> dict[str, float]:
     guess, guess_sd = getattr(vague, name), getattr(vague, f"{name}_sd")
     total = mass.sum() + _VAGUE_TRIALS
     mean = (np.sum(mass * values) + _VAGUE_TRIALS * guess) / total
@@ -124,22 +146,43 @@ def _best_overlap(
 ) -> FloatArray:
     """Among quantiles of the posterior's edges, the pair of highest expected overlap."""
     found = np.empty((len(scaled), 2))
+    lefts, rights = np.empty(_DRAWS, np.float32), np.empty(_DRAWS, np.float32)
+    every = _DRAWS // _EDGE_CHOICES
     for trial in range(len(scaled)):
-        posterior = scaled[trial] * prior
-        cumulative = np.cumsum(posterior.astype(np.float64))
-        draws = np.searchsorted(cumulative, (np.arange(_DRAWS) + 0.5) / _DRAWS * cumulative[-1])
-        lefts, rights, best = starts[draws], ends[draws], -1.0
-        found[trial, 0], found[trial, 1] = starts[posterior.argmax()], ends[posterior.argmax()]
-        every = _DRAWS // _EDGE_CHOICES
-        right_choices = np.unique(np.sort(rights)[every // 2 :: every])
+        _draw(scaled[trial], prior, starts, ends, lefts, rights)
+        found[trial, 0], found[trial, 1] = lefts[_DRAWS // 2], rights[_DRAWS // 2]
+        right_choices, best = np.unique(np.sort(rights)[every // 2 :: every]), np.float32(0)
+        overlaps = np.empty_like(right_choices)
         for left in np.unique(np.sort(lefts)[every // 2 :: every]):
-            for right in right_choices:
-                if right - left < shortest:
-                    continue
-                overlap = 0.0
-                for draw in range(_DRAWS):
-                    shared = min(right, rights[draw]) - max(left, lefts[draw])
-                    overlap += max(shared, 0) / (max(right, rights[draw]) - min(left, lefts[draw]))
-                if overlap > best:
-                    best, found[trial, 0], found[trial, 1] = overlap, left, right
+            overlaps[:] = 0
+            for draw in range(_DRAWS):
+                inner, outer, end = max(left, lefts[draw]), min(left, lefts[draw]), rights[draw]
+                for choice in range(right_choices.size):
+                    right = right_choices[choice]
+                    shared = max(min(right, end) - inner, np.float32(0))
+                    overlaps[choice] += shared / (max(right, end) - outer)
+            for choice, right in enumerate(right_choices):
+                if overlaps[choice] > best and right - left >= shortest:
+                    best, found[trial, 0], found[trial, 1] = overlaps[choice], left, right
     return found
+
+
+@kernel
+def _draw(
+    scaled: Singles,
+    prior: Singles,
+    starts: FloatArray,
+    ends: FloatArray,
+    lefts: Singles,
+    rights: Singles,
+) -> None:
+    """Fill in the edges of evenly spaced draws from the posterior."""
+    total = 0.0
+    for index in range(prior.size):
+        total += scaled[index] * prior[index]
+    passed, draw = 0.0, 0
+    for index in range(prior.size):
+        passed += scaled[index] * prior[index]
+        while draw < _DRAWS and passed * _DRAWS >= (draw + 0.5) * total:
+            lefts[draw], rights[draw] = starts[index], ends[index]
+            draw += 1
