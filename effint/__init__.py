@@ -14,6 +14,7 @@ _MODULES = {
     ".recordings": "load_recording",
     ".timefreq.trial_ersp": "trial_ersp",
     ".aligned": "interval_ersp",
+    ".study": "run_study",
     ".quality": "interval_quality",
     ".features": "IntervalFeatures",
     ".plots.rasters": "plot_intervals",

@@ -1,8 +1,10 @@
 """Compile kernels, and spread their work over threads."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 from effint.errors import InputError
@@ -10,6 +12,7 @@ from effint.errors import InputError
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+_thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
 def kernel(function: Function) -> Function:
@@ -23,8 +26,20 @@ def kernel(function: Function) -> Function:
         return cast(Function, njit(**options)(function))
 
 
+@contextmanager
+def limit_threads(count: int | None) -> Iterator[None]:
+    """Let work that starts in this thread use so many threads; None changes nothing."""
+    token = _thread_limit.set(count)
+    try:
+        yield
+    finally:
+        _thread_limit.reset(token)
+
+
 def thread_count() -> int:
-    """The threads to use: what the environment allows, else the usable cores."""
+    """The threads to use: what the caller or the environment allows, else the usable cores."""
+    if limit := _thread_limit.get():
+        return limit
     for name in ("EFFINT_NUM_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         text = os.environ.get(name, "").split(",")[0].strip()
         if text.isdecimal() and int(text) > 0:
@@ -45,5 +60,9 @@ def map_threads(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[
     threads = min(thread_count(), len(items))
     if threads <= 1:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
+    # The pool's own threads start no further pools.
+    pool = ThreadPoolExecutor(threads, initializer=_thread_limit.set, initargs=(1,))
+    try:
         return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the rest

@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from effint import _checks as check
 from effint.errors import InputError
 from effint.intervals.settings import Search
@@ -61,18 +63,22 @@ class Settings(Search):
         return cls(**values)
 
     def to_user(self) -> dict[str, Any]:
-        """The inverse of `from_user`, with lists for tuples and without what is None."""
+        """The inverse of `from_user`, without what is None."""
+        return self.user_form({k: value for k, value in vars(self).items() if value is not None})
+
+    @staticmethod
+    def user_form(values: Mapping[str, Any]) -> dict[str, Any]:
+        """Turn some of Python's arguments into what `from_user` reads, with lists for tuples."""
+        reject_unknown(values, tuple(field.name for field in fields(Settings)))
         user = {}
-        for key in USER_KEYS:
-            name = key.removesuffix("_ms")
-            if (value := getattr(self, name)) is None:
-                continue
+        for name, value in values.items():
             items = check.as_list(value)
             if name in _IN_MILLISECONDS:
-                items = [round(1000 * item, 9) for item in items]
+                items = [round(1000 * check.finite(name, item), 9) for item in items]
             elif name in ("channels", "components"):
-                items = [item if isinstance(item, str) else item + 1 for item in items]
-            user[key] = items if isinstance(value, tuple) else items[0]
+                items = [item + 1 if type(item) in (int, float) else item for item in items]
+            key = name + "_ms" * (name in _IN_MILLISECONDS)
+            user[key] = items[0] if np.isscalar(value) else items
         return user
 
 

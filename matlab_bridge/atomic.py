@@ -44,6 +44,12 @@ def discard(path: Path) -> None:
         path.unlink()
 
 
+def remove_leftovers(folder: Path) -> None:
+    """Remove the temporary files that killed programs left in a folder."""
+    for path in folder.glob(f".*.{'[0-9a-f]' * 8}.part*"):
+        discard(path)
+
+
 def _sync_folder(folder: Path) -> None:
     with suppress(OSError):  # Windows and some network disks cannot
         descriptor = os.open(folder, os.O_RDONLY)

@@ -1,6 +1,8 @@
 """Adds and removes events, and keeps the tables that describe them consistent."""
 
+import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,6 +33,20 @@ def epochs_at(latencies: NDArray[np.float64], pnts: int, trials: int) -> NDArray
     """Return the 1-based epoch that each 1-based latency lies in."""
     epochs = np.floor((np.nan_to_num(latencies) - 0.5) / max(pnts, 1)) + 1
     return np.clip(epochs, 1, trials).astype(np.int64)
+
+
+def event_fields(extras: Mapping[Any, Any]) -> Record:
+    """Give a user's fields names that MATLAB accepts, apart from EEGLAB's own."""
+    fields: Record = {}
+    for key, value in extras.items():
+        name = re.sub(r"\W", "_", str(key), flags=re.ASCII)[:58]
+        taken = name in ("type", "latency", "duration", "epoch", "urevent")
+        name = f"x{name}" if taken or not name[:1].isalpha() else name
+        while name in fields:
+            name += "_"
+        is_number = isinstance(value, Real | np.bool_)
+        fields[name] = float(value) if is_number else None if value is None else str(value)
+    return fields
 
 
 def insert_events(

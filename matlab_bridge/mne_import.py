@@ -3,7 +3,6 @@
 import re
 import warnings
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from matlab_bridge.dataset import Dataset
 from matlab_bridge.errors import MatlabFileError
+from matlab_bridge.events import event_fields
 from matlab_bridge.matfile import large
 from matlab_bridge.matfile.files import check_is_content
 from matlab_bridge.mne_export import BADS_FIELD, volts_per_unit
@@ -110,7 +110,7 @@ def _raw_events(raw: Any, data: NDArray[Any]) -> list[Event]:
     breaks: set[int] = set()
     for index, text in enumerate(map(str, notes.description)):
         sample = _snapped((notes.onset[index] - raw.first_time) * sfreq)
-        event: Event = _fields(notes.extras[index]) | {"type": text, "latency": sample + 1}
+        event: Event = event_fields(notes.extras[index]) | {"type": text, "latency": sample + 1}
         event["duration"] = _snapped(notes.duration[index] * sfreq)
         if text in _BREAKS:
             edges = [sample, sample + event["duration"]] if text == "BAD_ACQ_SKIP" else [sample]
@@ -160,7 +160,7 @@ def _epoch_events(epochs: Any) -> list[Event]:
                     "epoch": trial + 1,
                     "urevent": round((sample / clock + onset) * sfreq + 1, 3),
                 }
-                events.append(_fields(extras) | event | numbers)
+                events.append(event_fields(extras) | event | numbers)
     return events
 
 
@@ -191,20 +191,6 @@ def _store_events(dataset: Dataset, events: list[Event]) -> None:
 def _snapped(samples: float) -> float:
     """MNE keeps times in microseconds, which moves whole samples by a hair."""
     return float(round(samples) if abs(samples - round(samples)) < 0.01 else samples)
-
-
-def _fields(extras: dict[Any, Any]) -> Event:
-    """Give user's fields names that MATLAB accepts, apart from EEGLAB's own."""
-    fields = {}
-    for key, value in extras.items():
-        name = re.sub(r"\W", "_", str(key), flags=re.ASCII)[:58]
-        taken = name in ("type", "latency", "duration", "epoch", "urevent")
-        name = f"x{name}" if taken or not name[:1].isalpha() else name
-        while name in fields:
-            name += "_"
-        is_number = isinstance(value, Real | np.bool_)
-        fields[name] = float(value) if is_number else None if value is None else str(value)
-    return fields
 
 
 def _store_ica(dataset: Dataset, ica: Any, scale: NDArray[Any]) -> None:

@@ -1,0 +1,1 @@
+"""The parts of `effint.run_study`."""

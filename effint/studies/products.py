@@ -1,0 +1,112 @@
+"""A study's own outputs: the table, the summary, the record and the new .study."""
+
+import csv
+import json
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from effint._version import __version__
+from effint.errors import InputError
+from effint.storage.outputs import write_outputs
+from effint.storage.settings_file import settings_text
+from effint.storage.tables import as_cell, write_csv, write_rows
+from effint.storage.text import read_text
+from effint.studies.sources import DESIGN, Member
+from effint.studies.state import State
+from effint.studies.summary import group_cells, summary_columns
+from effint.studies.work import FileOutcome, Job
+from matlab_bridge.study import write_study
+
+FORMAT = 1
+TABLE, SUMMARY, FIGURE = "intervals.csv", "summary.csv", "summary.png"
+RECORD, SETTINGS = "record.json", "settings.toml"
+PRODUCTS = (TABLE, SUMMARY, FIGURE, RECORD, SETTINGS)
+_LIBRARIES = ("numpy", "scipy", "numba", "python-picard", "scikit-learn", "mne")
+
+
+def write_products(
+    job: Job, sources: list[Path], members: list[Member], outcomes: dict[Path, FileOutcome]
+) -> None:
+    """Write them from the files' notes, one file at a time."""
+    from effint.plots.figures import figure_writer
+    from effint.plots.group import plot_group
+
+    rows, summaries, finished, replaced = [], [], [], False
+    for member in {member.path: member for member in members}.values():
+        outcome, state = outcomes[member.path], State(job.folder, member)
+        notes = state.read() if outcome.status != "failed" else {}
+        design = {n: member.design.get(n) or notes.get("design", {}).get(n, "") for n in DESIGN}
+        rows.append(_record_row(member, outcome, design, notes))
+        if "summary" in notes:
+            replaced |= notes["replaced_ica"]
+            summaries.append((member.output.as_posix(), design, notes["summary"]))
+            finished.append(([member.output.as_posix(), *design.values()], state.table))
+    record = {
+        "format": FORMAT,
+        "versions": {"effint": __version__, "python": platform.python_version()}
+        | {name: version(name) for name in _LIBRARIES},
+        "sources": list(map(str, sources)),
+        "settings": job.user_settings(),
+        "files": rows,
+    }
+    text = json.dumps(record, indent=1, ensure_ascii=False)
+    writers: dict[str, Any] = {
+        RECORD: lambda path: path.write_text(text, "utf-8", "backslashreplace"),
+        SETTINGS: lambda path: path.write_text(settings_text(job.user_settings()), "utf-8"),
+    }
+    if cells := group_cells(summaries):
+        window, method = job.settings.window, job.settings.method
+        writers[TABLE] = lambda path: _write_table(path, finished)
+        writers[SUMMARY] = lambda path: write_csv(path, summary_columns(cells))
+        writers[FIGURE] = figure_writer(lambda: plot_group(cells, window, method))
+    for name in set(PRODUCTS) - set(writers):  # an earlier run's would contradict the record
+        (job.folder / name).unlink(missing_ok=True)
+    write_outputs(None, None, {job.folder / name: write for name, write in writers.items()})
+    if sources[0].suffix.lower() == ".study":
+        # A dataset that failed stays the original, so that the study's numbering holds.
+        own = [outcomes[member.path] for member in members]
+        paths = [outcome.input if outcome.status == "failed" else outcome.output for outcome in own]
+        write_study(sources[0], job.folder / sources[0].name, paths, replaced)
+
+
+def read_record(path: Path) -> tuple[list[Path], dict[str, Any]]:
+    """Return the inputs and the settings of an earlier run."""
+    try:
+        record = json.loads(read_text(path))
+        if record["format"] > FORMAT:
+            raise InputError(f"{path} has format {record['format']}; upgrade effint to read it.")
+        return list(map(Path, record["sources"])), dict(record["settings"])
+    except (json.JSONDecodeError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path} is not the {RECORD} of an effint study.") from None
+
+
+def _record_row(
+    member: Member, outcome: FileOutcome, design: dict[str, str], notes: dict[str, Any]
+) -> dict[str, Any]:
+    failed = outcome.status == "failed"
+    return {
+        "input": str(member.path),
+        "output": None if failed else member.output.as_posix(),
+        "status": "failed" if failed else "done",
+        "error": outcome.message if failed else None,
+        "warnings": outcome.warnings,
+        **design,
+        "sha256": {name: own["sha256"] for name, own in notes.get("inputs", {}).items() if own},
+    }
+
+
+def _write_table(path: Path, finished: list[tuple[list[str], Path]]) -> None:
+    def rows() -> Iterator[list[str]]:
+        for number, (design, table) in enumerate(finished):
+            with table.open(newline="", encoding="utf-8-sig") as file:
+                reader, cells = csv.reader(file), list(map(as_cell, design))
+                header = next(reader)
+                if number == 0:
+                    yield ["file", *DESIGN, *header]
+                yield from (cells + row for row in reader)
+
+    plain = all("".join(d).isascii() and table.read_bytes().isascii() for d, table in finished)
+    write_rows(path, rows(), plain)
