@@ -11,6 +11,7 @@ _MODULES = {
     ".intervals.result": "Intervals",
     ".results": "DatasetIntervals",
     ".storage.record": "read_intervals write_intervals",
+    ".storage.companions": "read_companion",
     ".recordings": "load_recording",
     ".timefreq.trial_ersp": "trial_ersp",
     ".aligned": "interval_ersp",

@@ -30,7 +30,7 @@ def add_signal_flags(parser: Any) -> None:
         **many,
     )
     parser.add_argument(
-        "--components", nargs="+", metavar="N", help="use these components, such as 1 4-7", **many
+        "--components", nargs="*", metavar="N", help="use these, such as 1 4-7 (none: all)", **many
     )
     parser.add_argument(
         "--ica",

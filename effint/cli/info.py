@@ -70,6 +70,7 @@ def _ica(dataset: "Dataset") -> str:
 
 def _results(dataset: "Dataset") -> Iterator[tuple[str, str]]:
     from effint.cli.run import summary
+    from effint.storage.companions import NAMES
     from effint.storage.record import FIELD, load_result, stored_record
 
     if stored_record(dataset, FIELD):
@@ -80,6 +81,6 @@ def _results(dataset: "Dataset") -> Iterator[tuple[str, str]]:
                 yield "", f"It is stale: {result.stale}."
         except InputError as error:
             yield "Result", str(error)
-    for name in ("entropy", "bumps", "chains", "ecg"):
+    for name in NAMES:
         if stored_record(dataset, f"{FIELD}_{name}"):
             yield "Result", f"of effint {name}, in EEG.etc.{FIELD}_{name}"

@@ -1,0 +1,101 @@
+"""``effint bumps``."""
+
+import argparse
+from typing import Any
+
+from effint.cli import arguments, companion
+from effint.errors import InputError
+
+_VIEW = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    output = companion.add_common_arguments(parser, "the bumps", "discharges and spindles")
+    output.add_argument(
+        "--detections-csv",
+        type=arguments.path,
+        metavar="FILE",
+        help="a table of the discharges and spindles",
+    )
+    companion.add_view_flag(output, _VIEW)
+    model = parser.add_argument_group("the model")
+    pair: dict[str, Any] = {"nargs": 2, "type": arguments.number}
+    model.add_argument("--freqs", metavar=("LOW", "HIGH"), help="in Hz (default: 2 40)", **pair)
+    model.add_argument(
+        "--reference-ms",
+        metavar=("START", "END"),
+        help="a resting part of continuous data (default: each stretch is its own)",
+        **pair,
+    )
+    model.add_argument(
+        "--templates",
+        choices=("waveforms", "published"),
+        default="waveforms",
+        help="recognise discharges by their waveform (default), or by the paper's bumps",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Model each signal, and recognise discharges and spindles in it."""
+    from effint.companions import bumps
+    from effint.plots.companions import plot_bumps
+
+    session = companion.Session(args, "bumps", extra=[args.detections_csv])
+    session.choose_signals()
+    given = {key: getattr(args, key) for key in ("freqs", "reference_ms", "templates")}
+    session.settings |= {key: value for key, value in given.items() if value is not None}
+    srate, resting = session.dataset.srate, _resting(session, args.reference_ms)
+    shown = session.view(_VIEW) if args.figure else None
+
+    def work(stretch: Any, column: int) -> Any:
+        signal, rest = session.read(stretch, column), resting and session.read(resting, column)
+        model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
+        if args.templates == "published":
+            discharges = bumps.match_templates(model, bumps.PUBLISHED_TEMPLATES)
+        else:
+            discharges = bumps.detect_discharges(signal, srate, reference=rest)
+        spindles = bumps.match_templates(model, bumps.SPINDLE_TEMPLATES)
+        return model.to_frame(), discharges, spindles, model.residual_fraction
+
+    done = session.each(work, len(session.signals.labels))
+    tables = {
+        name: session.table([(stretch, column, own[index]) for stretch, column, own in done])
+        for index, name in enumerate(("bumps", "discharges", "spindles"))
+    }
+    detections = session.table([(s, column, own[k]) for s, column, own in done for k in (1, 2)])
+    counts = detections["kind"].value_counts()
+    print(
+        f"{len(tables['bumps'])} bumps in {len(session.signals.labels)} {session.signals.kind}s "
+        f"leave {sum(own[3] for *_, own in done) / len(done):.0%} of the maps unexplained.\n"
+        + ", ".join(f"{counts.get(k, 0)} {k}" for k in ("spike_wave", "sharp_slow_wave", "spindle"))
+    )
+
+    def draw() -> Any:
+        stretch, start, end = shown or session.view(_VIEW)
+        here = [own for own in done if own[0] == stretch] or done
+        stretch, column, own = max(here, key=lambda one: len(one[2][1]))  # the most discharges
+        signal, rest = session.read(stretch, column), resting and session.read(resting, column)
+        model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
+        label = session.signals.labels[column]
+        return plot_bumps(signal, srate, model, own[1:3], (start, end), stretch.time, label)
+
+    events = session.events(detections, "effint_" + detections["kind"], "time_ms")
+    extra = {args.detections_csv: companion.csv_writer(detections)}
+    return session.finish(tables, events * session.add_events, draw, extra)
+
+
+def _resting(session: companion.Session, span_ms: list[float] | None) -> Any:
+    from effint._checks import span
+    from effint.selection.stretches import Stretch
+
+    if span_ms is None:
+        return None
+    dataset = session.dataset
+    first, stop = (round(ms * dataset.srate / 1000) for ms in span("--reference-ms", span_ms, "ms"))
+    if dataset.is_epoched or first < 0 or stop > dataset.pnts:
+        raise InputError(
+            "--reference-ms must lie inside continuous data"
+            + f", 0 to {1000 * dataset.pnts / dataset.srate:.0f} ms" * (not dataset.is_epoched)
+        )
+    return Stretch(first, stop, 0, 0.0)

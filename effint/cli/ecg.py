@@ -1,0 +1,166 @@
+"""``effint ecg``."""
+
+import argparse
+import re
+from typing import TYPE_CHECKING, Any
+
+from effint.cli import arguments, companion
+from effint.errors import InputError
+
+if TYPE_CHECKING:
+    from matlab_bridge import Dataset
+
+_VIEW = 10
+_ECG = re.compile(r"e[ck]g|экг|cardi|heart", re.I)
+_LEADS = ("ii", "mlii", "i", "mli", "iii", "mliii", "v5", "v2", "v1", "v4", "v3", "v6", "avf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.epilog = (
+        "The input may also be a WFDB record (.hea). -o always gets the beats as events."
+    )
+    output = companion.add_common_arguments(parser, "the beats", "the P, QRS and T waves", False)
+    output.add_argument(
+        "--event-type",
+        default="heartbeat",
+        metavar="TYPE",
+        help="of the beats (default: heartbeat)",
+    )
+    output.add_argument(
+        "--annotations",
+        type=arguments.path,
+        metavar="FILE",
+        help="the beats as WFDB annotations, such as 100.qrs",
+    )
+    output.add_argument(
+        "--wave-annotations",
+        type=arguments.path,
+        metavar="FILE",
+        help="all waves with their edges, as in LUDB",
+    )
+    companion.add_view_flag(output, _VIEW)
+    parser.add_argument("--channel", help="a label or a number (default: found by type or label)")
+    parser.add_argument(
+        "--method",
+        choices=("default", "moments", "entropy"),
+        default="default",
+        help="the last two are the paper's detectors",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Find the beats and waves of one lead."""
+    import numpy as np
+    import pandas as pd
+
+    from effint.companions import ecg
+    from effint.companions.ecg.traces import gap_starts
+    from effint.plots.companions import plot_ecg
+    from effint.storage import wfdb_files
+    from effint.storage.outputs import check_outputs
+
+    header, annotations = (
+        wfdb_files.header_of(args.input),
+        [args.annotations, args.wave_annotations],
+    )
+    dataset, sources = wfdb_files.read_record(header) if header else (None, [])
+    session = companion.Session(args, "ecg", dataset, annotations)
+    dataset, srate = session.dataset, session.dataset.srate
+    check_outputs(dataset, args.output, [args.csv, *annotations], True, sources)
+    if any(annotations):
+        wfdb_files.need_wfdb()
+    channel = _find_lead(dataset, args.channel, header is not None)
+    label, lead = dataset.channel_labels[channel], dataset.samples[channel]
+    session.settings = {"channel": channel + 1, "label": label, "method": args.method}
+    shown = session.view(_VIEW) if args.figure else None
+
+    def work(stretch: Any, _: int) -> Any:
+        signal = lead[stretch.first : stretch.stop]
+        waves = ecg.delineate(signal, srate, ecg.detect_beats(signal, srate, args.method))
+        waves[["onset", "peak", "offset"]] += stretch.first
+        return waves, stretch.first + np.append(0, gap_starts(signal, srate))
+
+    done = [outcome for *_, outcome in session.each(work, 1)]
+    waves, breaks = pd.concat([own for own, _ in done]), np.concatenate([own for _, own in done])
+    beats = waves["peak"][waves["wave"] == "QRS"].to_numpy()
+    table = _beat_table(
+        dataset, [own for own, _ in done], beats, ecg.rr_intervals(beats, srate, breaks)
+    )
+    figures = ecg.heart_rate_variability(beats, srate, breaks)
+    row = {"beats": len(beats), "heart_rate": figures.heart_rate, "pnn50": figures.pnn50}
+    row |= {f"{n}_ms": 1000 * getattr(figures, n) for n in ("mean_nn", "sdnn", "rmssd", "sdsd")}
+    print(
+        f"{len(beats)} beats in channel {channel + 1} ({label}), "
+        f"{table['p_peak_ms'].count()} with P and {table['t_peak_ms'].count()} with T waves."
+    )
+    if figures.normal_intervals > 1:
+        print(
+            f"Heart rate {figures.heart_rate:.1f} a minute, SDNN {row['sdnn_ms']:.1f} ms, "
+            f"RMSSD {row['rmssd_ms']:.1f} ms, pNN50 {figures.pnn50:.1f}%."
+        )
+    events = [{"type": args.event_type, "latency": beat + 1} for beat in beats]
+    for wave, onset, _, offset, _ in waves.itertuples(index=False) if session.add_events else ():
+        events.append({"type": f"effint_{wave}", "latency": onset + 1, "duration": offset - onset})
+
+    def draw() -> Any:
+        stretch, start, end = shown or session.view(_VIEW)
+        first, stop = (stretch.first + round(time * srate) for time in (start, end))
+        return plot_ecg(
+            lead, srate, waves, (first, stop), stretch.time + start, table["rr_ms"], label
+        )
+
+    extra = {
+        args.annotations: lambda path: wfdb_files.write_annotations(path, waves, srate, False),
+        args.wave_annotations: lambda path: wfdb_files.write_annotations(path, waves, srate, True),
+    }
+    return session.finish({"beats": table, "variability": pd.DataFrame([row])}, events, draw, extra)
+
+
+def _find_lead(dataset: "Dataset", asked: str | None, all_are_leads: bool) -> int:
+    from effint.selection.events import name_of
+    from effint.selection.signals import choose_channels, read_choice
+    from effint.settings import from_numbers
+
+    if asked is not None:
+        choice = read_choice("channels", from_numbers("channels", asked))
+        if len(indices := choose_channels(dataset, choice).indices) != 1:
+            raise InputError(f"--channel is {asked!r}; name one channel.")
+        return int(indices[0])
+    labels = [label.strip().lower() for label in dataset.channel_labels]
+    for names in (dataset.channel_types, labels):
+        if found := [index for index, name in enumerate(names) if _ECG.search(name)]:
+            return found[0]
+    if leads := [labels.index(lead) for lead in _LEADS if lead in labels]:
+        return leads[0]
+    if all_are_leads or dataset.nbchan == 1:
+        return 0
+    raise InputError(
+        f"{name_of(dataset)} has no channel whose type or label says ECG. Name one with --channel; "
+        f"there are: {', '.join(dataset.channel_labels)}."
+    )
+
+
+def _beat_table(dataset: "Dataset", parts: list[Any], beats: Any, intervals: Any) -> Any:
+    """A row for each beat; times are ms from the recording's start or the epoch's zero."""
+    import numpy as np
+    import pandas as pd
+
+    epochs = beats // dataset.pnts
+    zeros = epochs * dataset.pnts - dataset.xmin * dataset.is_epoched * dataset.srate
+    columns = {
+        "beat": np.arange(len(beats)) + 1,
+        **({"epoch": epochs + 1} if dataset.is_epoched else {}),
+    }
+    columns |= {"latency": beats + 1, "time_ms": 1000 * (beats - zeros) / dataset.srate}
+    columns["rr_ms"] = 1000 * np.append(np.nan, intervals)[: len(beats)]
+    counts = np.cumsum([0, *((own["wave"] == "QRS").sum() for own in parts)])
+    waves = pd.concat(
+        [own.assign(beat=own["beat"] + n) for own, n in zip(parts, counts, strict=False)]
+    )
+    for wave in ("P", "QRS", "T"):
+        own = waves[waves["wave"] == wave].set_index("beat").reindex(range(len(beats)))
+        for point in ("onset", "peak", "offset"):
+            samples = own[point].to_numpy(float)
+            columns[f"{wave.lower()}_{point}_ms"] = 1000 * (samples - zeros) / dataset.srate
+    return pd.DataFrame(columns)

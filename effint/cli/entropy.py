@@ -1,0 +1,62 @@
+"""``effint entropy``."""
+
+import argparse
+from typing import Any
+
+from effint.cli import arguments, companion
+
+_MOST_LISTED = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    companion.add_common_arguments(parser, "the pattern in each epoch or stretch", "the patterns")
+    search = parser.add_argument_group("the search")
+    search.add_argument(
+        "--band",
+        nargs=2,
+        type=arguments.number,
+        default=[50.0, 250.0],
+        metavar=("LOW", "HIGH"),
+        help="where to look, in Hz (default: 50 250)",
+    )
+    search.add_argument("--epoch-ms", type=arguments.number, metavar="MS", help="default: 512")
+    search.add_argument(
+        "--step-ms", type=arguments.number, metavar="MS", help="default: a quarter of that"
+    )
+    search.add_argument("--rule", choices=("pooled", "paper"), default="pooled")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Locate the likeliest pattern in each unbroken stretch."""
+    from effint.companions.spectral_entropy import locate_pattern
+    from effint.plots.companions import plot_pattern
+
+    session = companion.Session(args, "entropy")
+    session.choose_signals()
+    given = {key: getattr(args, key) for key in ("band", "epoch_ms", "step_ms", "rule")}
+    session.settings |= {key: value for key, value in given.items() if value is not None}
+    options = {
+        name: ms and ms / 1000 for name, ms in (("epoch", args.epoch_ms), ("step", args.step_ms))
+    }
+
+    def work(stretch: Any, _: int) -> Any:
+        data = stretch.read(session.samples)
+        return locate_pattern(data, session.dataset.srate, args.band, rule=args.rule, **options)
+
+    done = session.each(work, 1)
+    table = session.table([(stretch, None, pattern.to_frame()) for stretch, _, pattern in done])
+    found = table[table["found"]]
+    if len(table) > 1:
+        print(f"A pattern in {len(found)} of {len(table)} stretches; noise gives one in 5%.")
+    for row in found.nsmallest(_MOST_LISTED, "pvalue").to_dict("records"):
+        print(
+            f"Pattern at {row['band_low_hz']:.0f} to {row['band_high_hz']:.0f} Hz, "
+            f"{row['start_ms']:.0f} to {row['stop_ms']:.0f} ms"
+            f"{' of epoch ' + str(row['epoch']) if 'epoch' in row else ''}, p = {row['pvalue']:.2g}."
+        )
+    if found.empty:
+        print(f"Nothing found (p = {table['pvalue'].min():.2g}).")
+    events = session.events(found, "effint_pattern", "start_ms", "stop_ms") * session.add_events
+    stretch, _, best = min(done, key=lambda own: own[2].pvalue)
+    return session.finish({"patterns": table}, events, lambda: plot_pattern(best, stretch.time))

@@ -1,0 +1,79 @@
+"""``EEG.etc.effint_entropy``, ``_bumps``, ``_chains`` and ``_ecg``: the companions' tables."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from effint import _checks as check
+from effint._version import __version__
+from effint.errors import InputError
+from effint.selection.events import name_of
+from effint.storage.record import (
+    FIELD,
+    add_foreign_events,
+    added_types,
+    stored_record,
+    stored_settings,
+)
+from matlab_bridge import Dataset, read_set
+from matlab_bridge.values import as_number, as_text, is_cell, records_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+NAMES = ("entropy", "bumps", "chains", "ecg")
+
+
+def dataset_with_tables(
+    dataset: Dataset,
+    name: str,
+    settings: Mapping[str, Any],
+    tables: Mapping[str, "pd.DataFrame"],
+    events: Sequence[Mapping[str, Any]],
+) -> Dataset:
+    """Return a copy that holds the tables, and these events in place of an earlier run's."""
+    dataset, field = dataset.copy(), f"{FIELD}_{name}"
+    old, new = added_types(dataset, field), sorted({event["type"] for event in events})
+    if taken := set(new) & set(dataset.event_types) - set(old):
+        raise InputError(
+            f"{name_of(dataset)} has events of its own of the type {min(taken)!r}, which new ones "
+            "would mix with. Rename them, or choose another type."
+        )
+    add_foreign_events(dataset, events, old)
+    columns = {
+        title: {key: np.asarray(table[key]).reshape(-1, 1) for key in table}
+        for title, table in tables.items()
+    }
+    record = {"format": FORMAT, "version": __version__, "settings": stored_settings(settings)}
+    dataset.set_etc(field, record | {"tables": columns, "added_event_types": new})
+    dataset.add_history(f"% effint {__version__}: {name} {json.dumps(settings)}")
+    return dataset
+
+
+def read_companion(
+    source: str | os.PathLike[str] | Dataset, name: str
+) -> dict[str, "pd.DataFrame"]:
+    """Return the tables that ``effint entropy``, ``bumps``, ``chains`` or ``ecg`` stored in a .set.
+
+    They count from 1 and are in ms, as on the command line.
+    """
+    import pandas as pd
+
+    dataset = source if isinstance(source, Dataset) else read_set(source, header_only=True)
+    record = stored_record(dataset, f"{FIELD}_{check.one_of('name', name, NAMES)}")
+    if record is None or not records_of(record.get("tables")):
+        raise InputError(f"{name_of(dataset)} holds no result of `effint {name}`.")
+    if (version := as_number(record.get("format"))) != FORMAT:
+        raise InputError(f"{name_of(dataset)} holds format {version:g}. Upgrade effint to read it.")
+
+    def column(raw: Any) -> Any:
+        return list(map(as_text, raw.ravel())) if is_cell(raw) else np.ravel(raw)
+
+    return {
+        title: pd.DataFrame({key: column(raw) for key, raw in table.records[0].items()})
+        for title, table in record["tables"].records[0].items()
+    }
