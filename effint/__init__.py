@@ -15,6 +15,7 @@ _MODULES = {
     ".recordings": "load_recording",
     ".timefreq.trial_ersp": "trial_ersp",
     ".aligned": "interval_ersp",
+    ".compare": "compare_export",
     ".study": "run_study",
     ".quality": "interval_quality",
     ".features": "IntervalFeatures",

@@ -38,7 +38,7 @@ class _Peaks(NamedTuple):
     samples: IntArray  # the largest deflection nearby
 
     def only(self, kept: BoolArray) -> "_Peaks":
-        return self._make(column[kept] for column in self)
+        return _Peaks(self.seconds[kept], self.heights[kept], self.slopes[kept], self.samples[kept])
 
 
 def find_beats(signal: NDArray[Any], sfreq: float) -> IntArray:

@@ -27,7 +27,8 @@ class Points(NamedTuple):
 
     def only(self, chosen: Any) -> "Points":
         """Some of the points."""
-        return self._make(column[chosen] for column in self)
+        columns: list[Any] = [column[chosen] for column in self]
+        return Points(*columns)
 
 
 def find_points(signal: NDArray[Any], scales: IntArray, wavelet: str) -> Points:

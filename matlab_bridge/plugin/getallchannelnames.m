@@ -1,0 +1,4 @@
+function result = getallchannelnames(EEG)
+% Return the channels' labels.
+result = call_python(mfilename, EEG, {});
+end
