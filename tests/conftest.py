@@ -24,3 +24,35 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real recordings are not part of the project; set EFFINT_DATA to use them")
     return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process; return its status and all that it printed."""
+    from effint.cli import main
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        printed = capsys.readouterr()
+        return status, printed.out + printed.err
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo():
+    """A short demo recording with ICA. Tests must not change it."""
+    from effint.ica import apply_ica, fit_ica
+    from effint.synthetic import demo_recording
+
+    dataset = demo_recording(30)
+    return apply_ica(dataset, fit_ica(dataset))
+
+
+@pytest.fixture(scope="session")
+def demo_file(demo, tmp_path_factory):
+    from matlab_bridge import write_set
+
+    path = tmp_path_factory.mktemp("demo") / "demo.set"
+    write_set(demo, path)
+    return path

@@ -5,7 +5,8 @@ function make_newtimef_exports(file, count, seed)
 %
 % EEGLAB must be on the path; Octave also needs its signal and statistics packages. The file has
 % the layout of newtimef.mat, and `python -m validation.parity --newtimef FILE` checks it. Mixes
-% that EEGLAB refuses are left out. `limits` holds EEGLAB's significance limits on noise, from
+% that EEGLAB refuses, or that are degenerate, are left out.
+% `limits` holds EEGLAB's significance limits on noise, from
 % repeated runs, because they are random.
 
 rand('state', seed);
@@ -38,6 +39,7 @@ while numel(out.cases) < count
     catch
         continue
     end
+    if is_degenerate(c), continue, end
     if numel(c.times) * numel(c.freqs) <= 40000 / min(count, 100) || count > 100
         out.cases{end + 1} = c;
     end
@@ -48,6 +50,24 @@ if count <= 100
     out.limits = significance_limits(out.noise);
 end
 save('-v7', file, '-struct', 'out');
+end
+
+function yes = is_degenerate(c)
+% Mixes whose result in EEGLAB is NaN or rounding noise, or that it accepts only by accident.
+given = struct(c.options{:});
+fewest = c.cycles(1);
+if numel(c.cycles) == 2 && c.cycles(2) < 1
+    fewest = c.cycles(1) * (1 - c.cycles(2)) * c.freqs(end) / c.freqs(1);
+elseif numel(c.cycles) == 2
+    fewest = c.cycles(2);
+end
+half_width = 3.5 * fewest * c.srate / (2 * pi * c.freqs(end));  % of the last wavelet, in samples
+no_phase = max(c.freqs) > 0.499 * c.srate || (fewest > 0 && half_width < 2 && isfield(given, 'detrend'));
+ersp = c.ersp;
+if iscell(ersp), ersp = ersp{1}; end
+yes = ~all(isfinite(ersp(:))) || (fewest > 0 && half_width < 1) ...
+      || (no_phase && any(isfield(given, {'subitc', 'timewarp', 'wletmethod'}))) ...
+      || (isfield(given, 'powbase') && numel(given.powbase) ~= numel(c.freqs));
 end
 
 function data = synthetic(frames, srate, trials, burst)

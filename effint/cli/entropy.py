@@ -53,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
         print(
             f"Pattern at {row['band_low_hz']:.0f} to {row['band_high_hz']:.0f} Hz, "
             f"{row['start_ms']:.0f} to {row['stop_ms']:.0f} ms"
-            f"{' of epoch ' + str(row['epoch']) if 'epoch' in row else ''}, p = {row['pvalue']:.2g}."
+            f"{' of epoch ' + str(row['epoch']) if 'epoch' in row else ''}, "
+            f"p = {row['pvalue']:.2g}."
         )
     if found.empty:
         print(f"Nothing found (p = {table['pvalue'].min():.2g}).")
