@@ -50,6 +50,11 @@ def assert_same_tree(one, other, where="top"):
         assert_same_tree(vars(one), vars(other), where)
     elif hasattr(one, "toarray"):
         assert_same_tree(one.toarray(), other.toarray(), where)
+    elif type(one).__module__.startswith("matio"):
+        assert (type(one), getattr(one, "__dict__", None)) == (
+            type(other),
+            getattr(other, "__dict__", None),
+        ), where
     else:
         assert type(one) is type(other), where
         assert one == other or (one != one and other != other), where

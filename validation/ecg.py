@@ -60,7 +60,7 @@ def score_waves(delineate: Method, data: Path) -> dict[str, tuple[float, Any]]:
         symbols, at = np.array(["", *notes.symbol, ""]), np.array([0, *notes.sample, 0], float)
         result = delineate(signal[:, 0], info["fs"])
         for wave, symbol in _WAVES.items():
-            around = np.flatnonzero(symbols == symbol)[:, None] + [-1, 0, 1]
+            around = np.flatnonzero(symbols == symbol)[:, None] + np.arange(-1, 2)
             truth = np.where(symbols[around] == ["(", symbol, ")"], at[around], np.nan)
             found = np.reshape(result.get(wave, []), (-1, 3)).astype(float)
             found = found[(found[:, 1] >= at[1]) & (found[:, 1] <= at[-2])]  # the labelled span
@@ -140,9 +140,7 @@ def main() -> None:
         ),
     )
     (_, idle), (seconds, busy) = (in_own_process(_A_DAY.format(stop)) for stop in (3600, None))
-    print(
-        f"\nBeats and waves of 24 h at 360 Hz: {seconds:.0f} s, {busy - idle:.0f} MB beyond the signal."
-    )
+    print(f"\n24 h at 360 Hz: {seconds:.0f} s, {busy - idle:.0f} MB beyond the signal.")
 
 
 if __name__ == "__main__":

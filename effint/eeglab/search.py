@@ -44,7 +44,7 @@ def effectiveinterval(
 ) -> MatlabStruct:
     """Search the first ``limit`` samples of ``x`` by VND for the interval of highest negentropy.
 
-    An interval outside the constraints must be ``superiority`` times better than one inside.
+    An interval outside the constraints yields to any with 1/``superiority`` of its negentropy.
     Returns ``negentropy``, ``left`` and ``right`` (from 1), and ``offset`` as it was given.
     """
     row = _row(x)
@@ -103,7 +103,7 @@ def _variant(name: str, variant: str, summary: str) -> Any:
         left_ms, right_ms : float
             How far the window reaches before and after each event.
         constraint_left_ms, constraint_right_ms, superiority : float
-            An interval outside this part of the window must be ``superiority`` times better.
+            The preferred part of the window; see `effectiveinterval`.
         min_len_ms : float
         *pairs, **keywords
             ``'legacy', 'off'`` removes the plugin's defects.

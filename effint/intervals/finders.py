@@ -18,7 +18,7 @@ def make_finder(
 ) -> Finder | None:
     """Return a search whose left and right are samples of the window; None if that is too short.
 
-    An interval outside ``zone`` (samples of the window) must be ``superiority`` times better.
+    ``zone`` (samples of the window) and ``superiority`` are the plugin's constraints.
     """
     plan = None
     if search.method != "amplitude":

@@ -3,6 +3,8 @@
 This uses h5py's low-level interface: each field of each event is an HDF5 object of its own.
 """
 
+import mmap
+import struct
 from collections.abc import Iterator
 from math import prod
 from pathlib import Path
@@ -23,6 +25,7 @@ from matlab_bridge.matfile.v5_text import decode_chars, decode_name, encode_name
 from matlab_bridge.values import Opaque, Shape, Sparse, Struct, Unread, cell_array, is_cell, unset
 
 _TEXT_STORAGE = {1: mat.UINT8, 2: mat.UINT16, 4: mat.UTF32}
+_HEAP_MARK, _HEAP_ENTRY = b"GCOL\x01", struct.Struct("<H6xQ")
 _BUILT_IN_FILTERS = {1, 2, 3}  # deflate, shuffle, checksum; any other would load a plugin
 
 
@@ -30,6 +33,7 @@ def read_v73(path: Path, file: BinaryIO, *, skip_samples: bool) -> mat.MatFile:
     """Return the variables of the file at `path`, which is open as `file`."""
     variables = mat.MatFile()
     variables.version = "v7.3"
+    _check_heaps(file)
     try:
         with h5py.File(path, "r", locking=False) as hdf5:
             root = hdf5["/"].id
@@ -47,6 +51,22 @@ def read_v73(path: Path, file: BinaryIO, *, skip_samples: bool) -> mat.MatFile:
     return variables
 
 
+def _check_heaps(file: BinaryIO) -> None:
+    """Walk the heaps that hold field names, as HDF5 never returns from one with a wrong size."""
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        start = content.find(_HEAP_MARK)
+        while 0 <= start <= len(content) - _HEAP_ENTRY.size:
+            place, end = start + 16, start + _HEAP_ENTRY.unpack_from(content, start)[1]
+            if end > len(content):  # HDF5 refuses that itself, and samples may look like the mark
+                end = 0
+            while place + _HEAP_ENTRY.size <= end:
+                index, size = _HEAP_ENTRY.unpack_from(content, place)
+                place += _HEAP_ENTRY.size + size + -size % 8 if index else size
+                if place > end or (not index and size < _HEAP_ENTRY.size):
+                    raise damaged("a table of field names has wrong sizes")
+            start = content.find(_HEAP_MARK, start + 1)
+
+
 def _member(group: Any, name: bytes) -> Any:
     if b"/" in name or group.links.get_info(name).type != h5l.TYPE_HARD:
         raise damaged(f"{decode_name(name)} is a link, which MATLAB never writes")
@@ -60,9 +80,20 @@ def _attribute(node: Any, name: bytes) -> Any:
     shape = attribute.shape or ()
     if prod(shape) > 1 << 20:
         raise damaged(f"the attribute {name.decode()} claims {prod(shape)} values")
+    if attribute.dtype.kind not in "Suif" and not _is_name_table(attribute):
+        raise damaged(f"the attribute {name.decode()} has a type that MATLAB never gives it")
     value = np.zeros(shape, attribute.dtype)
     attribute.read(value)
     return value
+
+
+def _is_name_table(attribute: Any) -> bool:
+    """Rows of letters, or a reference to them. HDF5 may crash on converting anything else."""
+    if h5py.check_ref_dtype(attribute.dtype) is h5py.Reference:
+        return True
+    letters = h5py.check_vlen_dtype(attribute.dtype)
+    is_sequence = attribute.get_type().encode()[3] & 0x0F == 0
+    return isinstance(letters, np.dtype) and letters.itemsize == 1 and is_sequence
 
 
 def _flag(node: Any, name: bytes) -> int:

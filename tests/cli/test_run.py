@@ -182,7 +182,8 @@ def test_compare_takes_ica_up_to_order_and_sign(reference, tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, effint, effint.eeglab; from effint.cli import entry; [entry._parser(c) for c in entry.COMMANDS]; print(*sys.modules)"
+    code = "import sys, effint, effint.eeglab; from effint.cli import entry\n"
+    code += "[entry._parser(command) for command in entry.COMMANDS]; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -49,13 +49,13 @@ def test_no_warning_where_no_defect_applies():
 
 
 def test_legacy_off_honours_the_constraints(epochs):
-    def inside(superiority):
-        found = eeglab.calceffectiveintervals_ersp_max(
-            epochs, "go", 500, 1500, 100, 900, superiority, 5, legacy="off"
-        )
-        return np.mean([entry["right"] <= 0.9 * 128 for entry in found[:, 1:].flat])
-
-    assert inside(1e3) > inside(1) + 0.1
+    args = epochs, "go", 500, 1500, 100, 900
+    window = epochs.ica().unmixing[0] @ epochs.data[:, 64:321, 0]
+    expected = eeglab.effectiveinterval(window, 0, 64, 13, 115, 2, 1)
+    found = eeglab.calceffectiveintervals_ampl(*args, 2, 5, legacy="off")[0, 1]
+    assert [found[name] for name in expected] == pytest.approx(list(expected.values()))
+    plain, zoned = (eeglab.calceffectiveintervals(*args, k, 5, legacy="off") for k in (1, 2))
+    assert (positions(plain) != positions(zoned)).any()
 
 
 def test_cycles_are_replaced_only_in_legacy_mode():
@@ -79,7 +79,7 @@ def test_a_result_gives_true_units(epochs):
     full = eeglab.effint_newtimef_full(epochs, result, 2, "go", [], [3, 0.5], *QUIET)
     assert full.effint_ersp.shape[1] == pytest.approx((mean.right - mean.left) * 0.128 + 1, abs=1)
     alone = eeglab.effint_newtimef(
-        epochs, result, 2, "go", [0.3, 0.5], "freqs", [20, 40], "nfreqs", 2
+        epochs, result, 2, "go", [1, 0.5], "freqs", [20, 40], "nfreqs", 2
     )
     assert (len(alone), alone.figure) == (7, None)
     assert alone.times[0] <= mean.left and mean.right <= alone.times[-1]

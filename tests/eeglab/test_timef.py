@@ -7,8 +7,8 @@ from effint.eeglab import newtimef
 QUIET = {"plotersp": "off", "plotitc": "off"}
 
 
-def timef(seed, *pairs, **options):
-    data = np.random.default_rng(seed).normal(size=(384, 40))
+def timef(noise, *pairs, **options):
+    data = np.random.default_rng(noise).normal(size=(384, 40))
     return newtimef(data, 384, [-1500, 1492], 128, [3, 0.5], *pairs, **(QUIET | options))
 
 

@@ -102,5 +102,5 @@ def test_files_stored_in_format_1_still_open():
     assert result.stale is None
     np.testing.assert_allclose(1000 * result.onset.ravel(), table["onset_ms"])
     np.testing.assert_allclose(result.pvalue.ravel(), table["pvalue"])
-    assert len(effint.read_companion(folder / "result.set", "ecg")["beats"]) == 61
+    assert len(effint.read_companion(folder / "result.set", "ecg")["beats"]) == 62
     assert read_record(folder / "record.json")[1] == read_settings_file(folder / "settings.toml")

@@ -135,7 +135,8 @@ def bids(root, events, encoding="utf-8"):
     "events",
     [
         "onset\tduration\ttrial_type\n4.5\t0\tgo\n9\t0\tgo\n",
-        'Onset \tduration\ttrial_type\tvalue\r\n\r\n4.5\tn/a\t"go"\t1\r\n\t\t\t\r\nn/a\t0\tgo\t1\r\n9\tn/a\tgo \tn/a\r\n',
+        'Onset \tduration\ttrial_type\tvalue\r\n\r\n4.5\tn/a\t"go"\t1\r\n'
+        "\t\t\t\r\nn/a\t0\tgo\t1\r\n9\tn/a\tgo \tn/a\r\n",
         "onset;duration;trial_type;value\n4,5;0;n/a;go\n9,0;0;x;go",
     ],
 )
