@@ -36,7 +36,7 @@ def entropy_rows(rng: np.random.Generator) -> Iterator[list[str]]:
 def _entropy_row(name: str, runs: list[Any], band: tuple[float, float] = (50, 250)) -> list[str]:
     row = [name]
     for rule in ("pooled", "paper"):
-        found = [(locate_pattern(data, 1000, band, rule=rule), *truth) for data, *truth in runs]
+        found = [(locate_pattern(data, 1000, band, rule=rule), f, t) for data, f, t in runs]
         right = [
             p.band[0] <= f <= p.band[1] and abs(p.start + 0.256 - t) <= 0.2 for p, f, t in found
         ]
@@ -148,9 +148,8 @@ def main() -> None:
         bumps.match_templates(bumps.fit_bumps(signal, 256), bumps.SPINDLE_TEMPLATES)
         bumps.detect_discharges(signal, 256)
 
-    print(
-        f"\nBumps, 19 channels at 256 Hz: {60 / best_time(lambda: map_threads(model, channels), 2):.0f} x real time."
-    )
+    seconds = best_time(lambda: map_threads(model, channels), 2)
+    print(f"\nBumps, 19 channels at 256 Hz: {60 / seconds:.0f} x real time.")
     print(
         f"Chains, a minute at 500 Hz: {best_time(lambda: extrema.trace_chains(minute, 500)):.2f} s."
     )

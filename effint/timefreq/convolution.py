@@ -1,8 +1,9 @@
 """The wavelet kernel: direct filtering of several signals at once, at any chosen samples.
 
 A wavelet's real part is even and its imaginary part odd, so the samples on either side of a centre
-are added and subtracted once and serve three wavelets. Two centres go together, which keeps twelve
-sums in registers. For EEGLAB's short wavelets this is several times faster than an FFT.
+are added and subtracted once and serve three wavelets. Two centres go together, and the two parts
+take a pass each, so that the sums stay in registers even where there are only 16. For EEGLAB's
+short wavelets this is several times faster than an FFT.
 """
 
 from collections.abc import Sequence
@@ -167,25 +168,24 @@ def filter_group(
         late = min(early + 1, count - 1)
         at_early, at_late = centres[early], centres[late]
         zero = splat(0.0)
-        early_sums = late_sums = (zero, zero, zero, zero, zero, zero)
+        reals = imaginaries = (zero, zero, zero, zero, zero, zero)
         for lag in range(len(taps)):
-            weights = (
-                splat(taps[lag, 0, 0]),
-                splat(taps[lag, 0, 1]),
-                splat(taps[lag, 1, 0]),
-                splat(taps[lag, 1, 1]),
-                splat(taps[lag, 2, 0]),
-                splat(taps[lag, 2, 1]),
+            reals = _accumulate(
+                reals,
+                (taps[lag, 0, 0], taps[lag, 1, 0], taps[lag, 2, 0]),
+                load(lanes, at_early + lag) + load(lanes, at_early - lag),
+                load(lanes, at_late + lag) + load(lanes, at_late - lag),
             )
-            early_sums = _accumulate(
-                early_sums, weights, load(lanes, at_early + lag), load(lanes, at_early - lag)
+        for lag in range(len(taps)):
+            imaginaries = _accumulate(
+                imaginaries,
+                (taps[lag, 0, 1], taps[lag, 1, 1], taps[lag, 2, 1]),
+                load(lanes, at_early + lag) - load(lanes, at_early - lag),
+                load(lanes, at_late + lag) - load(lanes, at_late - lag),
             )
-            late_sums = _accumulate(
-                late_sums, weights, load(lanes, at_late + lag), load(lanes, at_late - lag)
-            )
-        for time, sums in ((early, early_sums), (late, late_sums)):
-            for wavelet in range(GROUP):
-                real, imaginary = sums[2 * wavelet], sums[2 * wavelet + 1]
+        for wavelet in range(GROUP):
+            for which, time in enumerate((early, late)):
+                real, imaginary = reals[2 * wavelet + which], imaginaries[2 * wavelet + which]
                 if as_power:
                     store(out, wavelet * count + time, real * real + imaginary * imaginary)
                 else:
@@ -194,15 +194,15 @@ def filter_group(
 
 
 @kernel
-def _accumulate(sums: Any, weights: Any, after: Any, before: Any) -> Any:
-    even, odd = after + before, after - before
+def _accumulate(sums: Any, weights: Any, early: Any, late: Any) -> Any:
+    first, second, third = splat(weights[0]), splat(weights[1]), splat(weights[2])
     return (
-        multiply_add(weights[0], even, sums[0]),
-        multiply_add(weights[1], odd, sums[1]),
-        multiply_add(weights[2], even, sums[2]),
-        multiply_add(weights[3], odd, sums[3]),
-        multiply_add(weights[4], even, sums[4]),
-        multiply_add(weights[5], odd, sums[5]),
+        multiply_add(first, early, sums[0]),
+        multiply_add(first, late, sums[1]),
+        multiply_add(second, early, sums[2]),
+        multiply_add(second, late, sums[3]),
+        multiply_add(third, early, sums[4]),
+        multiply_add(third, late, sums[5]),
     )
 
 

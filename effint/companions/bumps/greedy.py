@@ -26,8 +26,10 @@ def fit_page(
     sums, found = np.empty((rows, stop - first)), np.empty((most, 6))
     _window_sums(residual, heights, widths, 0, rows, first, stop, sums, first)
     count = idle = 0
+    tops = np.array([_largest(own) for own in sums])
     while count < most and idle < _PATIENCE:
-        row, column = divmod(int(sums.argmax()), stop - first)
+        row = int(tops.argmax())
+        column = int(sums[row].argmax())
         if sums[row, column] <= 1e-9 * total or total <= 0:
             break
         bump = _fit_window(residual, row, column + first, heights[row], widths[row])
@@ -41,7 +43,18 @@ def fit_page(
                 reach = bump[4] + widths[other] + 2
                 left, right = max(int(bump[2] - reach), first), min(int(bump[2] + reach), stop)
                 _window_sums(residual, heights, widths, other, other + 1, left, right, sums, first)
+                tops[other] = _largest(sums[other])
     return found[:count]
+
+
+@kernel
+def _largest(values: FloatArray) -> float:
+    """Much faster than ``max``, which looks out for NaN."""
+    top = 0.0
+    for value in values:
+        if value > top:
+            top = value
+    return top
 
 
 @kernel
@@ -76,7 +89,9 @@ def _window_sums(
         start, end = max(left - across, 0), min(right + across, image.shape[1])
         running = np.zeros(max(end - start, 0) + 1)
         for other in range(max(row - up, 0), min(row + up + 1, len(image))):
-            running[1:] += image[other, start:end]
+            own = image[other, start:end]
+            for index in range(own.size):
+                running[index + 1] += own[index]
         running = np.cumsum(running)
         for column in range(left, right):
             after, before = min(column + across + 1, end), max(column - across, start)
@@ -112,12 +127,12 @@ def _fit_window(
         trial = np.minimum(np.maximum(bump + _solve(system, wanted), lower), upper)
         outcome = error_and_slopes(window, trial)
         if outcome[0] < error:
-            settled = error - outcome[0] < 1e-5 * error
+            settled = error - outcome[0] < 1e-4 * error
             bump, damping = trial, damping / 4
             error, gradient, curvature = outcome
         else:
             damping *= 6
-            settled = damping > 1e6
+            settled = damping > 1e3
         if settled:
             break
     bump[1] += top
@@ -147,8 +162,11 @@ def error_and_slopes(window: FloatArray, bump: FloatArray) -> tuple[float, Float
             error += miss * miss
             for k in range(5):
                 gradient[k] += miss * slopes[k]
-                for j in range(5):
+                for j in range(k + 1):
                     curvature[k, j] += slopes[k] * slopes[j]
+    for k in range(5):
+        for j in range(k):
+            curvature[j, k] = curvature[k, j]
     return error, gradient, curvature
 
 
