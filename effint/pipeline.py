@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from effint._numbers import BoolArray
+from effint.errors import InputError
 from effint.intervals.find import check_search, search_trials
 from effint.intervals.result import without_evidence
 from effint.intervals.scan import warn_of_faults
@@ -108,7 +109,7 @@ def plan_trials(dataset: Dataset, settings: Settings, need_all_types: bool = Tru
     if settings.events is None:
         places = selection.place_epochs(dataset)
         if settings.method == "matlab" and (places.events == selection.NO_EVENT).any():
-            raise selection.unknown_type(dataset, ["(at every epoch's zero)"])
+            raise InputError("The matlab method needs events, and some epochs have none at zero.")
     else:
         chosen = selection.events_of_types(dataset, settings.events, need_all=need_all_types)
         if settings.method == "matlab" or not dataset.has_samples:

@@ -1,5 +1,6 @@
 """Adds and removes events, and keeps the tables that describe them consistent."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
@@ -152,7 +153,9 @@ def _in_epoch(dataset: "Dataset", trial: int, name: str, raw: Any) -> Any:
     """The epoch table has times in ms, and latencies from the epoch's zero."""
     if name == "latency":
         seconds = (as_number(raw) - trial * dataset.pnts - 1) / dataset.srate + dataset.xmin
-        return float(np.round(seconds * 1000, 8))
+        # EEGLAB rounds twice, halves away from zero, and would rewrite a different last digit.
+        nine_places = np.floor(abs(seconds) / 1e-3 * 1e9 + 0.5) / 1e9
+        return math.copysign(np.floor(nine_places * 1e8 + 0.5) / 1e8, seconds)
     if name == "duration":
         return as_number(raw) / dataset.srate * 1000
     return copy_tree(raw)

@@ -25,6 +25,7 @@ def make_dataset(seed=0, srate=250.0, channels=3, seconds=30, events=None, ica=T
 def assert_same_tree(one, other, where="top"):
     """Equal in class, shape, value and order. It takes raw values, or another reader's."""
     if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        one, other = np.atleast_2d(one, other)  # scipy once wrote shapes that MATLAB lacks
         assert (one.shape, one.dtype.str[1:], one.dtype.names) == (
             other.shape,
             other.dtype.str[1:],
@@ -51,10 +52,8 @@ def assert_same_tree(one, other, where="top"):
     elif hasattr(one, "toarray"):
         assert_same_tree(one.toarray(), other.toarray(), where)
     elif type(one).__module__.startswith("matio"):
-        assert (type(one), getattr(one, "__dict__", None)) == (
-            type(other),
-            getattr(other, "__dict__", None),
-        ), where
+        assert type(one) is type(other), where
+        assert_same_tree(*(getattr(own, "__dict__", None) for own in (one, other)), where)
     else:
         assert type(one) is type(other), where
         assert one == other or (one != one and other != other), where

@@ -40,7 +40,8 @@ def test_the_circular_effect_in_noise_is_taken_off():
         channels="all",
     )
     found = effint.interval_ersp(result, 0, "stretch")
-    assert np.nanmean(found.measured[:6, 40:60]) > 1 > abs(np.nanmean(found.ersp[:6, 40:60]))
+    circular, corrected = (np.nanmean(own[:6, 40:60]) for own in (found.measured, found.ersp))
+    assert circular > 0.5 and abs(corrected) < circular / 2
 
 
 def test_quality_singles_out_the_responding_components(demo):

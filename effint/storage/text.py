@@ -1,10 +1,11 @@
 """Text files as people really save them."""
 
 import codecs
+import warnings
 from itertools import pairwise
 from pathlib import Path
 
-from effint.errors import InputError
+from effint.errors import EffintWarning, InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,13 +19,16 @@ def read_text(path: Path) -> str:
     """Read UTF-8, UTF-16 or a Windows code page, with any line ends."""
     try:
         content = path.read_bytes()
-        text = content.decode(_encoding(content))
+        text = content.decode(encoding := _encoding(content))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
+        raise InputError(f"{path} is not text in an encoding that effint knows. Save it as UTF-8.")
+    if encoding.startswith("cp"):
+        message = f"{path} is not Unicode, and is read as Windows-{encoding[2:]}. Save it as UTF-8."
+        warnings.warn(message, EffintWarning, stacklevel=2)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

@@ -1,13 +1,14 @@
 """What a BIDS dataset says about a recording in the files around it."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from effint.errors import InputError
+from effint.errors import EffintWarning, InputError
 from effint.selection.events import match_types
 from effint.studies.tsv import as_number, read_table
 from matlab_bridge import Dataset
@@ -83,7 +84,8 @@ def apply_events(dataset: Dataset, table: Path, wanted: Sequence[str], column: s
 def _read_events(
     table: Path, dataset: Dataset, wanted: Sequence[str], column: str | None
 ) -> list[dict[str, Any]]:
-    rows = [(line, row) for line, row in read_table(table, "onset") if row["onset"]]
+    listed = read_table(table, "onset")
+    rows = [(line, row) for line, row in listed if row["onset"]]
     if not rows:
         return []
     column = _type_column(table, [row for _, row in rows], wanted, column)
@@ -111,6 +113,9 @@ def _read_events(
             f"{table}: {len(rows) - len(events)} of {len(rows)} onsets lie outside the recording's "
             f"{dataset.pnts * dataset.trials / dataset.srate:g} s. They must be in seconds."
         )
+    if lost := len(listed) - len(events):
+        message = f"{table.name}: {lost} rows have no onset inside the recording, and are left out."
+        warnings.warn(message, EffintWarning, stacklevel=2)
     return events
 
 

@@ -174,6 +174,12 @@ def test_new_events_keep_the_tables_consistent():
     assert_same_tree(dataset.fields["eventdescription"], cell_array([""] * 5))
 
 
+def test_epoch_latencies_are_rounded_as_in_eeglab():
+    event = {"type": "rt", "latency": 1 + 0.1000000049996}
+    dataset = Dataset.from_arrays(np.zeros((1, 5, 2)), 1000, events=[event])
+    assert dataset.epoch[0].eventlatency == 0.10000001
+
+
 @pytest.mark.parametrize("name", ["запись 1.set", "LOUD.SET", "it's.v2.set"])
 @pytest.mark.parametrize("two_files", [False, True])
 def test_awkward_names(tmp_path, name, two_files):

@@ -26,7 +26,7 @@ _MISSED, _EXTRA = 1.5, 1.3  # times the local RR interval: a hole, and no room f
 _WEAK = 0.8  # of both neighbours' strength
 # Ventricular flutter: for this many waves it is fast (s), has no rest between them, and is
 # rounded (slope over height, in Hz).
-_FLUTTER_WAVES, _FLUTTER = 9, (0.35, 5.0, 18.0)
+_FLUTTER_WAVES, _FLUTTER = 9, (0.35, 5.0, 16.0)
 
 
 class _Peaks(NamedTuple):

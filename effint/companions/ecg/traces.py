@@ -95,12 +95,16 @@ def _filter_both_ways(values: FloatArray, sections: FloatArray) -> None:
 
 @kernel
 def _bridge_gaps(values: FloatArray, flat: int) -> BoolArray:
-    sound, start = np.isfinite(values), 0
-    for index in range(1, values.size + 1):
-        if index == values.size or values[index] != values[start]:
-            if index - start >= flat:
-                sound[start:index] = False
-            start = index
+    sound, stop = np.isfinite(values), 0
+    for probe in range(0, values.size, flat):  # every flat stretch holds one of these samples
+        if probe >= stop:
+            start, stop = probe, probe + 1
+            while start > 0 and values[start - 1] == values[probe]:
+                start -= 1
+            while stop < values.size and values[stop] == values[probe]:
+                stop += 1
+            if stop - start >= flat:
+                sound[start:stop] = False
     if sound.all():
         return sound
     before = -1

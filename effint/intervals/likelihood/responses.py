@@ -4,7 +4,7 @@ A *burst* is a sinusoid that switches on. A *pause* is a steady sinusoid that fa
 A *swell* is any rise or fall of a band's amplitude, whatever its phase does.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,8 @@ def first_guess(kind: str, bands: Bands, band: Candidate) -> Response:
     trust = np.exp(-0.5 * (np.pi * sigma * clock.offsets) ** 2)
     noise = measure_noise(values - level, baseline, trust, clock.step, 3)
     change = 1.5 * abs(float(values[:, clock.window][:, band.steps].mean()) - level)
+    if band.direction > 0:  # a louder band also wavers more, and must not be taken for pieces
+        noise = replace(noise, weights=noise.weights / (1 + change / level) ** 2)
     shape = Shape(max(change, 0.2 * np.sqrt(floor)), rise=_SMEAR * sigma)
     return Response(kind, band, floor, level, noise, shape)
 
