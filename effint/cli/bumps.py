@@ -41,15 +41,15 @@ def run(args: argparse.Namespace) -> int:
     from effint.companions import bumps
     from effint.plots.companions import plot_bumps
 
-    session = companion.Session(args, "bumps", extra=[args.detections_csv])
-    session.choose_signals()
+    analysis = companion.Analysis(args, "bumps", extra=[args.detections_csv])
+    analysis.choose_signals()
     given = {key: getattr(args, key) for key in ("freqs", "reference_ms", "templates")}
-    session.settings |= {key: value for key, value in given.items() if value is not None}
-    srate, resting = session.dataset.srate, _resting(session, args.reference_ms)
-    shown = session.view(_VIEW) if args.figure else None
+    analysis.settings |= {key: value for key, value in given.items() if value is not None}
+    srate, resting = analysis.dataset.srate, _resting(analysis, args.reference_ms)
+    shown = analysis.view(_VIEW) if args.figure else None
 
     def work(stretch: Any, column: int) -> Any:
-        signal, rest = session.read(stretch, column), resting and session.read(resting, column)
+        signal, rest = analysis.read(stretch, column), resting and analysis.read(resting, column)
         model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
         if args.templates == "published":
             discharges = bumps.match_templates(model, bumps.PUBLISHED_TEMPLATES)
@@ -58,40 +58,40 @@ def run(args: argparse.Namespace) -> int:
         spindles = bumps.match_templates(model, bumps.SPINDLE_TEMPLATES)
         return model.to_frame(), discharges, spindles, model.residual_fraction
 
-    done = session.each(work, len(session.signals.labels))
+    done = analysis.each(work, len(analysis.signals.labels))
     tables = {
-        name: session.table([(stretch, column, own[index]) for stretch, column, own in done])
+        name: analysis.table([(stretch, column, own[index]) for stretch, column, own in done])
         for index, name in enumerate(("bumps", "discharges", "spindles"))
     }
-    detections = session.table([(s, column, own[k]) for s, column, own in done for k in (1, 2)])
+    detections = analysis.table([(s, column, own[k]) for s, column, own in done for k in (1, 2)])
     counts = detections["kind"].value_counts()
     print(
-        f"{len(tables['bumps'])} bumps in {len(session.signals.labels)} {session.signals.kind}s "
+        f"{len(tables['bumps'])} bumps in {len(analysis.signals.labels)} {analysis.signals.kind}s "
         f"leave {sum(own[3] for *_, own in done) / len(done):.0%} of the maps unexplained.\n"
         + ", ".join(f"{counts.get(k, 0)} {k}" for k in ("spike_wave", "sharp_slow_wave", "spindle"))
     )
 
     def draw() -> Any:
-        stretch, start, end = shown or session.view(_VIEW)
+        stretch, start, end = shown or analysis.view(_VIEW)
         here = [own for own in done if own[0] == stretch] or done
         stretch, column, own = max(here, key=lambda one: len(one[2][1]))  # the most discharges
-        signal, rest = session.read(stretch, column), resting and session.read(resting, column)
+        signal, rest = analysis.read(stretch, column), resting and analysis.read(resting, column)
         model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
-        label = session.signals.labels[column]
+        label = analysis.signals.labels[column]
         return plot_bumps(signal, srate, model, own[1:3], (start, end), stretch.time, label)
 
-    events = session.events(detections, "effint_" + detections["kind"], "time_ms")
+    events = analysis.events(detections, "effint_" + detections["kind"], "time_ms")
     extra = {args.detections_csv: companion.csv_writer(detections)}
-    return session.finish(tables, events * session.add_events, draw, extra)
+    return analysis.finish(tables, events * analysis.add_events, draw, extra)
 
 
-def _resting(session: companion.Session, span_ms: list[float] | None) -> Any:
+def _resting(analysis: companion.Analysis, span_ms: list[float] | None) -> Any:
     from effint._checks import span
     from effint.selection.stretches import Stretch
 
     if span_ms is None:
         return None
-    dataset = session.dataset
+    dataset = analysis.dataset
     first, stop = (round(ms * dataset.srate / 1000) for ms in span("--reference-ms", span_ms, "ms"))
     if dataset.is_epoched or first < 0 or stop > dataset.pnts:
         raise InputError(

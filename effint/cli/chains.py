@@ -35,17 +35,17 @@ def run(args: argparse.Namespace) -> int:
     from effint.companions.extrema import trace_chains
     from effint.plots.companions import plot_chains
 
-    session = companion.Session(args, "chains", extra=[args.areas_csv])
-    session.choose_signals()
+    analysis = companion.Analysis(args, "chains", extra=[args.areas_csv])
+    analysis.choose_signals()
     keys = ("freqs", "wavelet", *(("events", "window_ms", "baseline_ms") if args.events else ()))
-    session.settings |= {key: getattr(args, key) for key in keys if getattr(args, key)}
-    shown = session.view(_VIEW) if args.figure else None
+    analysis.settings |= {key: getattr(args, key) for key in keys if getattr(args, key)}
+    shown = analysis.view(_VIEW) if args.figure else None
 
     def trace(signal: Any) -> Any:
-        return trace_chains(signal, session.dataset.srate, freqs=args.freqs, wavelet=args.wavelet)
+        return trace_chains(signal, analysis.dataset.srate, freqs=args.freqs, wavelet=args.wavelet)
 
     def work(stretch: Any, column: int) -> Any:
-        found = trace(session.read(stretch, column))
+        found = trace(analysis.read(stretch, column))
         areas = found.areas.assign(network=found.areas["network"] + 1)
         for name in ("chains", "neighbours"):
             areas[name] = [" ".join(str(row + 1) for row in rows) for rows in areas[name]]
@@ -53,10 +53,10 @@ def run(args: argparse.Namespace) -> int:
             table.insert(0, name, table.index + 1)
         return found.chains, areas
 
-    comparison = _compare(session, trace) if args.events else None
-    done = session.each(work, len(session.signals.labels))
+    comparison = _compare(analysis, trace) if args.events else None
+    done = analysis.each(work, len(analysis.signals.labels))
     tables = {
-        name: session.table([(stretch, column, own[index]) for stretch, column, own in done])
+        name: analysis.table([(stretch, column, own[index]) for stretch, column, own in done])
         for index, name in enumerate(("chains", "areas"))
     }
     print(f"{len(tables['chains'])} chains and {len(tables['areas'])} areas of convergence.")
@@ -66,21 +66,21 @@ def run(args: argparse.Namespace) -> int:
         print(comparison.to_string(index=False, float_format="{:.3g}".format))
 
     def draw() -> Any:
-        stretch, start, end = shown or session.view(_VIEW)
+        stretch, start, end = shown or analysis.view(_VIEW)
         column = done[0][1]
-        found = trace(session.read(stretch, column))
-        return plot_chains(found, (start, end), stretch.time, session.signals.labels[column])
+        found = trace(analysis.read(stretch, column))
+        return plot_chains(found, (start, end), stretch.time, analysis.signals.labels[column])
 
     areas = tables["areas"]
     events = (
-        session.events(areas, "effint_area_" + areas["kind"], "time_ms")
-        if session.add_events
+        analysis.events(areas, "effint_area_" + areas["kind"], "time_ms")
+        if analysis.add_events
         else []
     )
-    return session.finish(tables, events, draw, {args.areas_csv: companion.csv_writer(areas)})
+    return analysis.finish(tables, events, draw, {args.areas_csv: companion.csv_writer(areas)})
 
 
-def _compare(session: companion.Session, trace: Callable[[Any], Any]) -> Any:
+def _compare(analysis: companion.Analysis, trace: Callable[[Any], Any]) -> Any:
     """Each span is cut out and traced alone, so that both lose the same to the cone."""
     import numpy as np
 
@@ -89,7 +89,7 @@ def _compare(session: companion.Session, trace: Callable[[Any], Any]) -> Any:
     from effint.companions.extrema import compare_conditions
     from effint.selection.events import choose_trials, events_of_types, type_names
 
-    args, dataset = session.args, session.dataset
+    args, dataset = analysis.args, analysis.dataset
     spans = [
         [round(ms * dataset.srate / 1000) for ms in span(flag, given, "ms")]
         for flag, given in (("--window-ms", args.window_ms), ("--baseline-ms", args.baseline_ms))
@@ -98,7 +98,7 @@ def _compare(session: companion.Session, trace: Callable[[Any], Any]) -> Any:
     places = choose_trials(
         dataset, events_of_types(dataset, type_names(args.events)), (first, last)
     )
-    trials = session.signals.trials(dataset, places)
+    trials = analysis.signals.trials(dataset, places)
     whole = np.flatnonzero((places.first <= first) & (places.last >= last))
     if not len(whole):
         raise InputError("No trial holds both the window and the baseline. Shorten them.")

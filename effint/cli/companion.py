@@ -48,7 +48,7 @@ def add_view_flag(output: Any, seconds: int) -> None:
     )
 
 
-class Session:
+class Analysis:
     """One run of a companion on one recording."""
 
     def __init__(

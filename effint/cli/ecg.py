@@ -65,15 +65,15 @@ def run(args: argparse.Namespace) -> int:
         [args.annotations, args.wave_annotations],
     )
     dataset, sources = wfdb_files.read_record(header) if header else (None, [])
-    session = companion.Session(args, "ecg", dataset, annotations)
-    dataset, srate = session.dataset, session.dataset.srate
+    analysis = companion.Analysis(args, "ecg", dataset, annotations)
+    dataset, srate = analysis.dataset, analysis.dataset.srate
     check_outputs(dataset, args.output, [args.csv, *annotations], True, sources)
     if any(annotations):
         wfdb_files.need_wfdb()
     channel = _find_lead(dataset, args.channel, header is not None)
     label, lead = dataset.channel_labels[channel], dataset.samples[channel]
-    session.settings = {"channel": channel + 1, "label": label, "method": args.method}
-    shown = session.view(_VIEW) if args.figure else None
+    analysis.settings = {"channel": channel + 1, "label": label, "method": args.method}
+    shown = analysis.view(_VIEW) if args.figure else None
 
     def work(stretch: Any, _: int) -> Any:
         signal = lead[stretch.first : stretch.stop]
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
         waves[["onset", "peak", "offset"]] += stretch.first
         return waves, stretch.first + np.append(0, gap_starts(signal, srate))
 
-    done = [outcome for *_, outcome in session.each(work, 1)]
+    done = [outcome for *_, outcome in analysis.each(work, 1)]
     waves, breaks = pd.concat([own for own, _ in done]), np.concatenate([own for _, own in done])
     beats = waves["peak"][waves["wave"] == "QRS"].to_numpy()
     table = _beat_table(
@@ -100,11 +100,11 @@ def run(args: argparse.Namespace) -> int:
             f"RMSSD {row['rmssd_ms']:.1f} ms, pNN50 {figures.pnn50:.1f}%."
         )
     events = [{"type": args.event_type, "latency": beat + 1} for beat in beats]
-    for wave, onset, _, offset, _ in waves.itertuples(index=False) if session.add_events else ():
+    for wave, onset, _, offset, _ in waves.itertuples(index=False) if analysis.add_events else ():
         events.append({"type": f"effint_{wave}", "latency": onset + 1, "duration": offset - onset})
 
     def draw() -> Any:
-        stretch, start, end = shown or session.view(_VIEW)
+        stretch, start, end = shown or analysis.view(_VIEW)
         first, stop = (stretch.first + round(time * srate) for time in (start, end))
         return plot_ecg(
             lead, srate, waves, (first, stop), stretch.time + start, table["rr_ms"], label
@@ -114,7 +114,9 @@ def run(args: argparse.Namespace) -> int:
         args.annotations: lambda path: wfdb_files.write_annotations(path, waves, srate, False),
         args.wave_annotations: lambda path: wfdb_files.write_annotations(path, waves, srate, True),
     }
-    return session.finish({"beats": table, "variability": pd.DataFrame([row])}, events, draw, extra)
+    return analysis.finish(
+        {"beats": table, "variability": pd.DataFrame([row])}, events, draw, extra
+    )
 
 
 def _find_lead(dataset: "Dataset", asked: str | None, all_are_leads: bool) -> int:

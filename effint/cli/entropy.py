@@ -32,20 +32,20 @@ def run(args: argparse.Namespace) -> int:
     from effint.companions.spectral_entropy import locate_pattern
     from effint.plots.companions import plot_pattern
 
-    session = companion.Session(args, "entropy")
-    session.choose_signals()
+    analysis = companion.Analysis(args, "entropy")
+    analysis.choose_signals()
     given = {key: getattr(args, key) for key in ("band", "epoch_ms", "step_ms", "rule")}
-    session.settings |= {key: value for key, value in given.items() if value is not None}
+    analysis.settings |= {key: value for key, value in given.items() if value is not None}
     options = {
         name: ms and ms / 1000 for name, ms in (("epoch", args.epoch_ms), ("step", args.step_ms))
     }
 
     def work(stretch: Any, _: int) -> Any:
-        data = stretch.read(session.samples)
-        return locate_pattern(data, session.dataset.srate, args.band, rule=args.rule, **options)
+        data = stretch.read(analysis.samples)
+        return locate_pattern(data, analysis.dataset.srate, args.band, rule=args.rule, **options)
 
-    done = session.each(work, 1)
-    table = session.table([(stretch, None, pattern.to_frame()) for stretch, _, pattern in done])
+    done = analysis.each(work, 1)
+    table = analysis.table([(stretch, None, pattern.to_frame()) for stretch, _, pattern in done])
     found = table[table["found"]]
     if len(table) > 1:
         print(f"A pattern in {len(found)} of {len(table)} stretches; noise gives one in 5%.")
@@ -58,6 +58,6 @@ def run(args: argparse.Namespace) -> int:
         )
     if found.empty:
         print(f"Nothing found (p = {table['pvalue'].min():.2g}).")
-    events = session.events(found, "effint_pattern", "start_ms", "stop_ms") * session.add_events
+    events = analysis.events(found, "effint_pattern", "start_ms", "stop_ms") * analysis.add_events
     stretch, _, best = min(done, key=lambda own: own[2].pvalue)
-    return session.finish({"patterns": table}, events, lambda: plot_pattern(best, stretch.time))
+    return analysis.finish({"patterns": table}, events, lambda: plot_pattern(best, stretch.time))

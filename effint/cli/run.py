@@ -113,6 +113,8 @@ def summary(result: "DatasetIntervals") -> str:
         lines.append(f"Median onset {onset:.0f} ms, median offset {offset:.0f} ms.")
     if result.method == "likelihood":
         lines.append(f"{(result.pvalue < 0.05).sum()} of them have p < 0.05.")
+    if result.method == "matlab" and result.dataset.srate != 1000:
+        lines.append("The 2015 plugin is right only at 1000 Hz, so these intervals are misplaced.")
     if not result.stale and result.method != "matlab":
         places = places_of(result)
         start, end = result._settings.window_samples(result.dataset.srate)

@@ -37,7 +37,7 @@ tbody tr:nth-child(even) { background: #f3f6f8 }
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CAUTION = (
     "This method reports an interval in every trial, whether or not anything happened, and on "
-    "planted responses it does no better than chance. Compare the criteria with their chance "
+    "planted responses it does little better than chance. Compare the criteria with their chance "
     "levels, and try the likelihood method."
 )
 _HEADINGS = ("Repeatability", "Between", "To marker (ms)", "Onset ~ RT", "Offset ~ RT")
