@@ -10,11 +10,11 @@ import numpy as np
 
 from effint import _checks as check
 from effint.errors import InputError
+from effint.ica import ALGORITHMS
 from effint.intervals.settings import Search
 from effint.selection.events import type_names
 from effint.selection.signals import ALL, Choice, read_choice
 
-ICA_ALGORITHMS = ("picard", "fastica", "infomax")
 _IN_MILLISECONDS = ("window", "min_length", "baseline")
 _MOST_SIGNALS = 100_000
 
@@ -40,7 +40,7 @@ class Settings(Search):
                 name, None if value is None or value is False else read_choice(name, value)
             )
         if self.ica is not None:
-            check.one_of("ica", self.ica, ICA_ALGORITHMS)
+            check.one_of("ica", self.ica, ALGORITHMS)
         self._settle("new_ica", switch("new_ica", self.new_ica))
         self._settle("seed", check.whole("seed", self.seed, 0))
         if self.channels and (self.components or self.ica or self.new_ica):

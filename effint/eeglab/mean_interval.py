@@ -117,7 +117,7 @@ def effint_newtimef_full(
     request = _request(name, EEG, EFFINTS, comp_num, event_types, _pop_legacy(given))
     dataset, interval = request.dataset, _needed_interval(request)
     whole = (1000 * dataset.xmin, 1000 * dataset.xmax)
-    span = whole if tlimits is None or is_empty(tlimits) else limits("tlimits", tlimits)
+    span = whole if is_empty(tlimits) else limits("tlimits", tlimits)
     options = {"title": f"{request.kind.capitalize()} {request.row + 1}"}
     options |= _timef_options(name, request, cycles, given)
     if (winsize := nearest_int(-dataset.xmin * dataset.srate)) > 0:

@@ -12,6 +12,7 @@ from effint._checks import as_list
 from effint._numbers import BoolArray, IntArray, round_half_away
 from effint.errors import InputError
 from effint.selection.repeats import find_repeats
+from effint.selection.stretches import stretch_edges
 from matlab_bridge import Dataset
 from matlab_bridge.values import as_text
 
@@ -132,6 +133,6 @@ def choose_trials(dataset: Dataset, chosen: BoolArray, window: tuple[int, int]) 
 
 def _bounded(dataset: Dataset, events: IntArray, anchors: IntArray, epochs: IntArray) -> Places:
     starts, stops = epochs * dataset.pnts, (epochs + 1) * dataset.pnts
-    cuts = np.union1d(dataset.boundaries, np.arange(dataset.trials + 1) * dataset.pnts)
+    cuts = stretch_edges(dataset)
     after = np.searchsorted(cuts, np.clip(anchors, starts, stops - 1), side="right")
     return Places(events, anchors, cuts[after - 1] - anchors, cuts[after] - 1 - anchors)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from effint._numbers import FloatArray
+from effint._numbers import FloatArray, IntArray
 from effint.intervals.trials import Trials
 from matlab_bridge import Dataset
 
@@ -31,10 +31,14 @@ class Stretch:
         return out
 
 
+def stretch_edges(dataset: Dataset) -> IntArray:
+    """The samples at which the data start, end or break, in order."""
+    return np.union1d(dataset.boundaries, np.arange(dataset.trials + 1) * dataset.pnts)
+
+
 def stretches_of(dataset: Dataset) -> Iterator[Stretch]:
     """Yield them in order."""
-    cuts = np.union1d(dataset.boundaries, np.arange(dataset.trials + 1) * dataset.pnts)
-    for first, stop in pairwise(cuts.tolist()):
+    for first, stop in pairwise(stretch_edges(dataset).tolist()):
         epoch, within = divmod(first, dataset.pnts)
         yield Stretch(
             first, stop, epoch, dataset.xmin * dataset.is_epoched + within / dataset.srate
