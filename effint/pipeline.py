@@ -5,19 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from effint._numbers import BoolArray
 from effint.errors import InputError
-from effint.intervals.find import check_search, search_trials
-from effint.intervals.result import without_evidence
-from effint.intervals.scan import warn_of_faults
-from effint.intervals.settings import DEFAULT_MIN_LENGTH, DEFAULT_WINDOW
-from effint.recordings import load_recording
-from effint.results import DatasetIntervals, describe_trials
-from effint.selection import events as selection
-from effint.selection.events import Places
-from effint.selection.signals import ALL, Signals, choose_channels, choose_components, with_ica
-from effint.settings import Settings
-from effint.storage.effints import EffintTable
+from effint.intervals.registry import method_for
+from effint.intervals.settings import DEFAULT_WINDOW
+from effint.recordings import events as selection
+from effint.recordings.dataset_intervals import DatasetIntervals, describe_trials
+from effint.recordings.events import Places
+from effint.recordings.loading import load_recording
+from effint.recordings.run_settings import Settings
+from effint.recordings.signals import ALL, choose_channels, choose_components, with_ica
 from matlab_bridge import Dataset
 
 
@@ -74,23 +70,16 @@ def find_intervals(
 
 
 def analyse(
-    dataset: Dataset, settings: Settings, *, progress: bool = False, need_all_types: bool = True
+    dataset: Dataset, settings: Settings, places: Places | None = None, *, progress: bool = False
 ) -> DatasetIntervals:
-    """`find_intervals` with checked settings."""
-    places = plan_trials(dataset, settings, need_all_types)  # before ICA, which takes long
+    """`find_intervals` with checked settings, and perhaps with trials from `plan_trials`."""
+    places = places or plan_trials(dataset, settings)  # before ICA, which takes long
     if settings.channels:
         signals = choose_channels(dataset, settings.channels)
     else:
         dataset = with_ica(dataset, settings.ica, settings.new_ica, settings.seed)
         signals = choose_components(dataset, settings.components or ALL)
-    table = None
-    if settings.method == "matlab":
-        table = _run_plugin(dataset, signals, places, settings, progress)
-        score, left, right = table.of_events(signals.indices, places.events)
-        times = [(edge - places.anchors[:, None]) / dataset.srate for edge in (left, right)]
-        found = without_evidence("matlab", settings.window, times[0], times[1], score)
-    else:
-        found = search_trials(signals.trials(dataset, places), settings, progress)
+    found, _ = method_for(settings).fit(signals.trials(dataset, places), settings, progress)
     return DatasetIntervals(
         **vars(found),
         **describe_trials(dataset, places),
@@ -99,38 +88,26 @@ def analyse(
         signals=signals.indices,
         labels=signals.labels,
         stale=None,
-        _settings=settings,
-        _effints=table,
+        run_settings=settings,
     )
 
 
 def plan_trials(dataset: Dataset, settings: Settings, need_all_types: bool = True) -> Places:
     """Find the trials, and refuse settings that do not suit them."""
+    method = method_for(settings)
     if settings.events is None:
         places = selection.place_epochs(dataset)
-        if settings.method == "matlab" and (places.events == selection.NO_EVENT).any():
-            raise InputError("The matlab method needs events, and some epochs have none at zero.")
+        if method.follows_events and (places.events == selection.NO_EVENT).any():
+            raise InputError(
+                f"The {method.name} method needs events, and some epochs have none at zero."
+            )
     else:
         chosen = selection.events_of_types(dataset, settings.events, need_all=need_all_types)
-        if settings.method == "matlab" or not dataset.has_samples:
+        if method.follows_events or not dataset.has_samples:
             places = selection.place_events(dataset, np.flatnonzero(chosen))
         else:
             places = selection.choose_trials(
                 dataset, chosen, settings.window_samples(dataset.srate)
             )
-    check_search(settings, dataset.srate, places.first, places.last)
+    method.check(settings, dataset.srate, places.first, places.last)
     return places
-
-
-def _run_plugin(
-    dataset: Dataset, signals: Signals, places: Places, settings: Settings, progress: bool
-) -> EffintTable:
-    from effint.plugin_search import PluginCall, search_as_plugin
-
-    left_ms, right_ms = (round(1000 * end, 9) for end in (-settings.window[0], settings.window[1]))
-    min_length = DEFAULT_MIN_LENGTH if settings.min_length is None else settings.min_length
-    call = PluginCall(settings.combine or "mean", left_ms, right_ms, min_len_ms=1000 * min_length)
-    chosen: BoolArray = np.isin(np.arange(len(dataset.event_types)), places.events)
-    table, faults = search_as_plugin(dataset, signals, chosen, call, progress)
-    warn_of_faults(faults)
-    return table

@@ -42,8 +42,8 @@ def cli(capsys):
 @pytest.fixture(scope="session")
 def demo():
     """A short demo recording with ICA. Tests must not change it."""
-    from effint.ica import apply_ica, fit_ica
-    from effint.synthetic import demo_recording
+    from effint.recordings.decomposition import apply_ica, fit_ica
+    from effint.recordings.synthetic import demo_recording
 
     dataset = demo_recording(30)
     return apply_ica(dataset, fit_ica(dataset))

@@ -1,7 +1,7 @@
 import numpy as np
 
 from matlab_bridge import Dataset
-from matlab_bridge.values import Chars, Opaque, Sparse, Struct
+from matlab_bridge.matfile.values import Chars, Opaque, Sparse, Struct
 
 
 def make_dataset(seed=0, srate=250.0, channels=3, seconds=30, events=None, ica=True):

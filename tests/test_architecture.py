@@ -8,49 +8,30 @@ import pytest
 
 import effint
 import effint.eeglab
+from effint.intervals.registry import METHOD_NAMES
 
 ROOT = Path(__file__).parent.parent
-# A module may import from its own layer and from those after it. The rest are the dataset layer.
-LAYERS = [
-    ("effint.cli", "effint.__main__"),
-    ("effint.plots", "effint.study", "effint.studies", "effint.compare", "effint.eeglab"),
-    (),
-    ("effint.timefreq", "effint.intervals", "effint.companions"),
-    (
-        "effint.errors",
-        *(
-            f"effint._{name}"
-            for name in ("checks", "jit", "lazy", "numbers", "progress", "version")
-        ),
-    ),
-]
 
 
-def layer(module):
-    matches = (
-        n
-        for n, names in enumerate(LAYERS)
-        if any(f"{module}.".startswith(f"{name}.") for name in names)
-    )
-    return next(matches, 2)
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-def test_imports_run_one_way():
-    for path in (ROOT / "matlab_bridge").rglob("*.py"):
-        assert not [name for name in imports(path) if name.startswith("effint")], path
+def source_trees():
     for path in (ROOT / "effint").rglob("*.py"):
-        own = layer(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        for name in imports(path):
-            assert not name.startswith("effint") or layer(name) >= own, (path, name)
-            assert not name.startswith("matlab_bridge") or own <= 2, (path, name)
+        yield path, ast.parse(path.read_text("utf-8"))
+
+
+def test_no_code_outside_a_method_compares_its_name():
+    for path, tree in source_trees():
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Compare) and "method" in ast.unparse(node):
+                texts = {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
+                assert not texts & set(METHOD_NAMES) - {path.parent.name}, (path, node.lineno)
+
+
+def test_only_other_packages_are_imported_inside_functions():
+    for path, tree in source_trees():
+        for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+            for node in ast.walk(function):
+                if isinstance(node, ast.ImportFrom):
+                    assert not node.module.startswith(("effint", "matlab_bridge")), path
 
 
 @pytest.mark.parametrize("package", [effint, effint.eeglab])

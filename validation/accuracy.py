@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import effint
-from effint.quality import quality_rows
+from effint.analysis.quality import quality_rows
 from matlab_bridge import Dataset, read_set
 from validation.common import EPOCHED_SAMPLE, NO_DATA, SAMPLE, print_table
 from validation.signals import CONDITIONS, mean_overlap, planted_trials

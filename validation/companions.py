@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import find_peaks
 
-from effint._jit import map_threads
+from effint._support.jit import map_threads
 from effint.cli import main as command_line
 from effint.companions import bumps, extrema
 from effint.companions.spectral_entropy import locate_pattern

@@ -15,7 +15,7 @@ import numpy as np
 from effint import EffintWarning, eeglab
 from effint.storage.effints import EffintTable
 from matlab_bridge.matfile import read_mat
-from matlab_bridge.values import to_python
+from matlab_bridge.matfile.values import to_python
 
 REFERENCE = Path(__file__).parent / "reference"
 TOLERANCE = 1e-8

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 from scipy.signal.windows import tukey
 
-from effint._numbers import FloatArray
+from effint._support.numbers import FloatArray
 
 CONDITIONS = (("burst", 6.0), ("pause", 10.0), ("burst", 20.0), ("burst", 38.0))
 DISCHARGES = ("spike_wave", "sharp_slow_wave")

@@ -15,10 +15,10 @@ from mne.time_frequency import tfr_array_morlet
 from picard import picard
 
 import effint
-from effint._jit import thread_count
+from effint._support.jit import thread_count
 from effint.eeglab import newtimef
-from effint.ica import fit_ica
 from effint.intervals.settings import DEFAULT_CYCLES
+from effint.recordings.decomposition import fit_ica
 from effint.timefreq.wavelets import cycles_per_frequency, default_frequencies
 from matlab_bridge import Dataset, read_set, write_set
 from validation.common import (

@@ -3,50 +3,24 @@
 import argparse
 from typing import Any
 
-from effint.cli import arguments, companion
+from effint._support.checks import span
+from effint.cli import companion
+from effint.cli.flags.bumps import VIEW_SECONDS
+from effint.companions import bumps
 from effint.errors import InputError
-
-_VIEW = 10
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    output = companion.add_common_arguments(parser, "the bumps", "discharges and spindles")
-    output.add_argument(
-        "--detections-csv",
-        type=arguments.path,
-        metavar="FILE",
-        help="a table of the discharges and spindles",
-    )
-    companion.add_view_flag(output, _VIEW)
-    model = parser.add_argument_group("the model")
-    pair: dict[str, Any] = {"nargs": 2, "type": arguments.number}
-    model.add_argument("--freqs", metavar=("LOW", "HIGH"), help="in Hz (default: 2 40)", **pair)
-    model.add_argument(
-        "--reference-ms",
-        metavar=("START", "END"),
-        help="a resting part of continuous data (default: each stretch is its own)",
-        **pair,
-    )
-    model.add_argument(
-        "--templates",
-        choices=("waveforms", "published"),
-        default="waveforms",
-        help="recognise discharges by their waveform (default), or by the paper's bumps",
-    )
+from effint.plots.companions import plot_bumps
+from effint.recordings.stretches import Stretch
 
 
 def run(args: argparse.Namespace) -> int:
     """Model each signal, and recognise discharges and spindles in it."""
-    from effint.companions import bumps
-    from effint.plots.companions import plot_bumps
 
     analysis = companion.Analysis(args, "bumps", extra=[args.detections_csv])
     analysis.choose_signals()
     given = {key: getattr(args, key) for key in ("freqs", "reference_ms", "templates")}
     analysis.settings |= {key: value for key, value in given.items() if value is not None}
     srate, resting = analysis.dataset.srate, _resting(analysis, args.reference_ms)
-    shown = analysis.view(_VIEW) if args.figure else None
+    shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
     def work(stretch: Any, column: int) -> Any:
         signal, rest = analysis.read(stretch, column), resting and analysis.read(resting, column)
@@ -72,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     )
 
     def draw() -> Any:
-        stretch, start, end = shown or analysis.view(_VIEW)
+        stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         here = [own for own in done if own[0] == stretch] or done
         stretch, column, own = max(here, key=lambda one: len(one[2][1]))  # the most discharges
         signal, rest = analysis.read(stretch, column), resting and analysis.read(resting, column)
@@ -86,8 +60,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _resting(analysis: companion.Analysis, span_ms: list[float] | None) -> Any:
-    from effint._checks import span
-    from effint.selection.stretches import Stretch
 
     if span_ms is None:
         return None

@@ -4,42 +4,26 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from effint.cli import arguments, companion
+import numpy as np
+
+from effint._support.checks import span
+from effint._support.jit import map_threads
+from effint.cli import companion
+from effint.cli.flags.chains import VIEW_SECONDS
+from effint.companions.extrema import compare_conditions, trace_chains
 from effint.errors import InputError
-
-_VIEW = 5
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    output = companion.add_common_arguments(parser, "the chains", "the areas of convergence")
-    output.add_argument(
-        "--areas-csv", type=arguments.path, metavar="FILE", help="a table of the areas"
-    )
-    companion.add_view_flag(output, _VIEW)
-    pair: dict[str, Any] = {"nargs": 2, "type": arguments.number}
-    method = parser.add_argument_group("the method")
-    method.add_argument(
-        "--freqs", metavar=("LOW", "HIGH"), help="in Hz (default: scales up to 200)", **pair
-    )
-    method.add_argument("--wavelet", choices=("morlet", "wave"), default="morlet")
-    test = parser.add_argument_group("comparing evoked with resting activity")
-    test.add_argument("--events", nargs="+", metavar="TYPE", help="compare around these events")
-    for flag, default in (("--window-ms", [0.0, 1000.0]), ("--baseline-ms", [-1000.0, 0.0])):
-        text = f"default: {default[0]:g} {default[1]:g}"
-        test.add_argument(flag, default=default, metavar=("START", "END"), help=text, **pair)
+from effint.plots.companions import plot_chains
+from effint.recordings.events import choose_trials, events_of_types, type_names
 
 
 def run(args: argparse.Namespace) -> int:
     """Trace each signal's chains, and compare two conditions if asked."""
-    from effint.companions.extrema import trace_chains
-    from effint.plots.companions import plot_chains
 
     analysis = companion.Analysis(args, "chains", extra=[args.areas_csv])
     analysis.choose_signals()
     keys = ("freqs", "wavelet", *(("events", "window_ms", "baseline_ms") if args.events else ()))
     analysis.settings |= {key: getattr(args, key) for key in keys if getattr(args, key)}
-    shown = analysis.view(_VIEW) if args.figure else None
+    shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
     def trace(signal: Any) -> Any:
         return trace_chains(signal, analysis.dataset.srate, freqs=args.freqs, wavelet=args.wavelet)
@@ -66,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         print(comparison.to_string(index=False, float_format="{:.3g}".format))
 
     def draw() -> Any:
-        stretch, start, end = shown or analysis.view(_VIEW)
+        stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         column = done[0][1]
         found = trace(analysis.read(stretch, column))
         return plot_chains(found, (start, end), stretch.time, analysis.signals.labels[column])
@@ -82,12 +66,6 @@ def run(args: argparse.Namespace) -> int:
 
 def _compare(analysis: companion.Analysis, trace: Callable[[Any], Any]) -> Any:
     """Each span is cut out and traced alone, so that both lose the same to the cone."""
-    import numpy as np
-
-    from effint._checks import span
-    from effint._jit import map_threads
-    from effint.companions.extrema import compare_conditions
-    from effint.selection.events import choose_trials, events_of_types, type_names
 
     args, dataset = analysis.args, analysis.dataset
     spans = [

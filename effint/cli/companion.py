@@ -6,46 +6,32 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from effint.cli import arguments
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from effint._support.checks import span
+from effint._support.jit import map_threads
+from effint._support.progress import progress_bar
 from effint.errors import EffintWarning, InputError
+from effint.plots.figures import check_figure_path, figure_writer
+from effint.recordings.ica_samples import brain_channels
+from effint.recordings.loading import load_file
+from effint.recordings.run_settings import Settings
+from effint.recordings.signals import ALL, choose_channels, choose_components, with_ica
+from effint.recordings.stretches import Stretch, stretches_of
+from effint.storage.companions import dataset_with_tables
+from effint.storage.outputs import check_outputs, write_outputs
+from effint.storage.tables import write_csv
+from matlab_bridge import Dataset
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from effint.selection.stretches import Stretch
-    from matlab_bridge import Dataset
 
 Outcome = TypeVar("Outcome")
 _MOMENTS = ("time", "start", "stop")  # columns in seconds from a stretch's start
 _LENGTHS = ("duration", "half_width")
-
-
-def add_common_arguments(
-    parser: argparse.ArgumentParser, table: str, events: str, signals: bool = True
-) -> Any:
-    """Declare the input, the signals and the outputs; return the outputs' group."""
-    parser.add_argument("input", type=arguments.path, help=arguments.RECORDING_HELP)
-    if signals:
-        arguments.add_signal_flags(parser.add_argument_group("signals (default: the EEG channels)"))
-    output = parser.add_argument_group("output")
-    for flags, name, text in (
-        (("-o", "--output"), "OUT.set", "the dataset with the results in EEG.etc"),
-        (("--csv",), "FILE", f"a table of {table}"),
-        (("--figure",), "FILE.png", "a picture"),
-    ):
-        output.add_argument(*flags, type=arguments.path, metavar=name, help=text)
-    arguments.add_event_output_flag(output, events)
-    arguments.add_overwrite_flag(output)
-    return output
-
-
-def add_view_flag(output: Any, seconds: int) -> None:
-    """``--view-ms``."""
-    text = f"the part that the figure shows (default: the first {seconds} s)"
-    output.add_argument(
-        "--view-ms", nargs=2, type=arguments.number, metavar=("START", "END"), help=text
-    )
 
 
 class Analysis:
@@ -58,10 +44,6 @@ class Analysis:
         dataset: "Dataset | None" = None,
         extra: Sequence[Path | None] = (),
     ) -> None:
-        from effint.plots.figures import check_figure_path
-        from effint.recordings import load_file
-        from effint.selection.stretches import stretches_of
-        from effint.storage.outputs import check_outputs
 
         self.args, self.name, self.dataset = args, name, dataset or load_file(args.input)
         self.add_events = getattr(args, "add_events", False)
@@ -74,9 +56,6 @@ class Analysis:
 
     def choose_signals(self) -> None:
         """Pick the channels or components, running ICA if they need it."""
-        from effint._ica_data import brain_channels
-        from effint.selection.signals import ALL, choose_channels, choose_components, with_ica
-        from effint.settings import Settings
 
         keys = ("channels", "components", "ica", "new_ica", "seed")
         self.settings = {key: getattr(self.args, key) for key in keys if key in self.args}
@@ -93,10 +72,6 @@ class Analysis:
         self, work: Callable[["Stretch", int], Outcome], columns: int
     ) -> list[tuple["Stretch", int, Outcome]]:
         """Work on each signal in each stretch, in parallel. Unusable ones are left out."""
-        from threadpoolctl import threadpool_limits
-
-        from effint._jit import map_threads
-        from effint._progress import progress_bar
 
         tasks = [(stretch, column) for column in range(columns) for stretch in self.stretches]
         errors: dict[int, InputError] = {}
@@ -147,7 +122,6 @@ class Analysis:
         self, table: "pd.DataFrame", types: Any, start: str, stop: str | None = None
     ) -> list[dict[str, Any]]:
         """An event for each row of a `table`, with its signal's label if it has one."""
-        import numpy as np
 
         dataset, per_ms = self.dataset, self.dataset.srate / 1000
         zeros = (table.get("epoch", 1) - 1) * dataset.pnts + 1
@@ -161,7 +135,6 @@ class Analysis:
 
     def view(self, seconds: float) -> tuple["Stretch", float, float]:
         """The stretch and its part, in seconds from its start, that the figure is to show."""
-        from effint._checks import span
 
         asked = self.args.view_ms and [
             ms / 1000 for ms in span("--view-ms", self.args.view_ms, "ms")
@@ -185,9 +158,6 @@ class Analysis:
         extra: Mapping[Path | None, Callable[[Path], object]] | None = None,
     ) -> int:
         """Write the outputs; --csv gets the first table."""
-        from effint.plots.figures import figure_writer
-        from effint.storage.companions import dataset_with_tables
-        from effint.storage.outputs import write_outputs
 
         args, stored = self.args, None
         if args.output:
@@ -208,6 +178,5 @@ class Analysis:
 
 def csv_writer(table: "pd.DataFrame") -> Callable[[Path], None]:
     """How to write a table."""
-    from effint.storage.tables import write_csv
 
     return lambda path: write_csv(path, dict(table.items()))

@@ -4,28 +4,19 @@ import argparse
 from itertools import count
 from pathlib import Path
 
-from effint.cli import arguments
-
-_FOLDER = "effint-demo"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    text = f"where to put the files (default: a new folder, {_FOLDER})"
-    parser.add_argument("-o", "--output", type=arguments.path, metavar="FOLDER", help=text)
-    arguments.add_overwrite_flag(parser)
+from effint.analysis.quality import interval_quality
+from effint.cli.flags.demo import FOLDER
+from effint.cli.run import summary, writers_for
+from effint.pipeline import find_intervals
+from effint.recordings.synthetic import demo_recording
+from effint.storage.outputs import check_outputs, write_outputs
+from effint.storage.record import dataset_with_result
 
 
 def run(args: argparse.Namespace) -> int:
     """Make a recording, run ICA and both main methods on it, and leave the results."""
-    from effint.cli.run import summary, writers_for
-    from effint.pipeline import find_intervals
-    from effint.quality import interval_quality
-    from effint.storage.outputs import check_outputs, write_outputs
-    from effint.storage.record import dataset_with_result
-    from effint.synthetic import demo_recording
 
-    folder = args.output or (Path(_FOLDER) if args.overwrite else _unused_folder())
+    folder = args.output or (Path(FOLDER) if args.overwrite else _unused_folder())
     folder.mkdir(parents=True, exist_ok=True)
     stems = {"negentropy": "demo_intervals", "likelihood": "demo_likelihood"}
     suffixes = (".set", ".csv", ".png", ".html")
@@ -48,5 +39,5 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _unused_folder() -> Path:
-    names = (Path(_FOLDER if number == 1 else f"{_FOLDER}-{number}") for number in count(1))
+    names = (Path(FOLDER if number == 1 else f"{FOLDER}-{number}") for number in count(1))
     return next(name for name in names if not name.exists())

@@ -2,63 +2,30 @@
 
 import argparse
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from effint.cli import arguments, companion
+import numpy as np
+
+from effint.cli import companion
+from effint.cli.flags.ecg import VIEW_SECONDS
+from effint.companions import ecg
+from effint.companions.ecg.traces import gap_starts
 from effint.errors import InputError
+from effint.plots.companions import plot_ecg
+from effint.recordings.events import name_of
+from effint.recordings.run_settings import from_numbers
+from effint.recordings.signals import choose_channels, read_choice
+from effint.storage import wfdb_files
+from effint.storage.outputs import check_outputs
+from matlab_bridge import Dataset
 
-if TYPE_CHECKING:
-    from matlab_bridge import Dataset
-
-_VIEW = 10
 _ECG = re.compile(r"e[ck]g|экг|cardi|heart", re.I)
 _LEADS = ("ii", "mlii", "i", "mli", "iii", "mliii", "v5", "v2", "v1", "v4", "v3", "v6", "avf")
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.epilog = (
-        "The input may also be a WFDB record (.hea). -o always gets the beats as events."
-    )
-    output = companion.add_common_arguments(parser, "the beats", "the P, QRS and T waves", False)
-    output.add_argument(
-        "--event-type",
-        default="heartbeat",
-        metavar="TYPE",
-        help="of the beats (default: heartbeat)",
-    )
-    output.add_argument(
-        "--annotations",
-        type=arguments.path,
-        metavar="FILE",
-        help="the beats as WFDB annotations, such as 100.qrs",
-    )
-    output.add_argument(
-        "--wave-annotations",
-        type=arguments.path,
-        metavar="FILE",
-        help="all waves with their edges, as in LUDB",
-    )
-    companion.add_view_flag(output, _VIEW)
-    parser.add_argument("--channel", help="a label or a number (default: found by type or label)")
-    parser.add_argument(
-        "--method",
-        choices=("default", "moments", "entropy"),
-        default="default",
-        help="the last two are the paper's detectors",
-    )
-
-
 def run(args: argparse.Namespace) -> int:
     """Find the beats and waves of one lead."""
-    import numpy as np
     import pandas as pd
-
-    from effint.companions import ecg
-    from effint.companions.ecg.traces import gap_starts
-    from effint.plots.companions import plot_ecg
-    from effint.storage import wfdb_files
-    from effint.storage.outputs import check_outputs
 
     header, annotations = (
         wfdb_files.header_of(args.input),
@@ -73,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     channel = _find_lead(dataset, args.channel, header is not None)
     label, lead = dataset.channel_labels[channel], dataset.samples[channel]
     analysis.settings = {"channel": channel + 1, "label": label, "method": args.method}
-    shown = analysis.view(_VIEW) if args.figure else None
+    shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
     def work(stretch: Any, _: int) -> Any:
         signal = lead[stretch.first : stretch.stop]
@@ -104,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         events.append({"type": f"effint_{wave}", "latency": onset + 1, "duration": offset - onset})
 
     def draw() -> Any:
-        stretch, start, end = shown or analysis.view(_VIEW)
+        stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         first, stop = (stretch.first + round(time * srate) for time in (start, end))
         return plot_ecg(
             lead, srate, waves, (first, stop), stretch.time + start, table["rr_ms"], label
@@ -120,9 +87,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _find_lead(dataset: "Dataset", asked: str | None, all_are_leads: bool) -> int:
-    from effint.selection.events import name_of
-    from effint.selection.signals import choose_channels, read_choice
-    from effint.settings import from_numbers
 
     if asked is not None:
         choice = read_choice("channels", from_numbers("channels", asked))
@@ -145,7 +109,6 @@ def _find_lead(dataset: "Dataset", asked: str | None, all_are_leads: bool) -> in
 
 def _beat_table(dataset: "Dataset", parts: list[Any], beats: Any, intervals: Any) -> Any:
     """A row for each beat; times are ms from the recording's start or the epoch's zero."""
-    import numpy as np
     import pandas as pd
 
     epochs = beats // dataset.pnts

@@ -3,34 +3,15 @@
 import argparse
 from typing import Any
 
-from effint.cli import arguments, companion
+from effint.cli import companion
+from effint.companions.spectral_entropy import locate_pattern
+from effint.plots.companions import plot_pattern
 
 _MOST_LISTED = 10
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    companion.add_common_arguments(parser, "the pattern in each epoch or stretch", "the patterns")
-    search = parser.add_argument_group("the search")
-    search.add_argument(
-        "--band",
-        nargs=2,
-        type=arguments.number,
-        default=[50.0, 250.0],
-        metavar=("LOW", "HIGH"),
-        help="where to look, in Hz (default: 50 250)",
-    )
-    search.add_argument("--epoch-ms", type=arguments.number, metavar="MS", help="default: 512")
-    search.add_argument(
-        "--step-ms", type=arguments.number, metavar="MS", help="default: a quarter of that"
-    )
-    search.add_argument("--rule", choices=("pooled", "paper"), default="pooled")
-
-
 def run(args: argparse.Namespace) -> int:
     """Locate the likeliest pattern in each unbroken stretch."""
-    from effint.companions.spectral_entropy import locate_pattern
-    from effint.plots.companions import plot_pattern
 
     analysis = companion.Analysis(args, "entropy")
     analysis.choose_signals()

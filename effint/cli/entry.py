@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from effint._version import __version__
+from effint._support.version import __version__
 from effint.errors import EffintWarning, InputError
 
-# Each command is the module of that name here, with add_arguments(parser) and run(args) -> status.
+# Each command is a module here with run(args) -> status, and one in flags/ with add_arguments.
 COMMANDS = {
     "demo": "make a synthetic recording and analyse it",
     "info": "describe a dataset: events, channels, ICA and stored results",
@@ -37,14 +37,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's script
             stream.reconfigure(errors="backslashreplace")
     args = _parser(words[0] if words else "").parse_args(words)
-    from matlab_bridge import MatlabFileError
-
+    # After parsing, since it brings numpy.
+    file_error = import_module("matlab_bridge").MatlabFileError
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", EffintWarning)
             warnings.showwarning = _show_warning
-            return int(args.run(args))
-    except (InputError, MatlabFileError) as error:
+            return int(import_module(args.module).run(args))
+    except (InputError, file_error) as error:
         return _fail(str(error))
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -71,9 +71,8 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         # Abbreviated flags would stop working once a later release adds a similar one.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = import_module(f"effint.cli.{name.replace('-', '_')}")
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
+            import_module(f"effint.cli.flags.{name.replace('-', '_')}").add_arguments(command)
+            command.set_defaults(module=f"effint.cli.{name.replace('-', '_')}")
     return parser
 
 

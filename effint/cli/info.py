@@ -3,23 +3,18 @@
 import argparse
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from effint.cli import arguments
+from effint.cli.run import summary
 from effint.errors import InputError
-
-if TYPE_CHECKING:
-    from matlab_bridge import Dataset
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.add_argument("input", type=arguments.path, help=arguments.RECORDING_HELP)
+from effint.recordings.events import describe_type
+from effint.recordings.loading import load_file
+from effint.storage.companions import NAMES
+from effint.storage.record import FIELD, load_result, stored_record
+from matlab_bridge import Dataset, MatlabFileError
 
 
 def run(args: argparse.Namespace) -> int:
     """Describe a recording from its header."""
-    from effint.recordings import load_file
 
     for name, text in _lines(load_file(args.input, header_only=True)):
         # A file's text must not be able to steer the terminal.
@@ -29,7 +24,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _lines(dataset: "Dataset") -> Iterator[tuple[str, str]]:
-    from effint.selection.events import describe_type
 
     origin = dataset.origin
     yield "File", str(dataset.path)
@@ -57,7 +51,6 @@ def _lines(dataset: "Dataset") -> Iterator[tuple[str, str]]:
 
 
 def _ica(dataset: "Dataset") -> str:
-    from matlab_bridge import MatlabFileError
 
     if not dataset.has_ica:
         return "none"
@@ -69,9 +62,6 @@ def _ica(dataset: "Dataset") -> str:
 
 
 def _results(dataset: "Dataset") -> Iterator[tuple[str, str]]:
-    from effint.cli.run import summary
-    from effint.storage.companions import NAMES
-    from effint.storage.record import FIELD, load_result, stored_record
 
     if stored_record(dataset, FIELD):
         try:

@@ -3,20 +3,12 @@
 import argparse
 import warnings
 
-from effint.cli import arguments
 from effint.errors import EffintWarning
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    text = "EEGLAB's folder; any other gets a subfolder effint, to add to MATLAB's path"
-    parser.add_argument("folder", type=arguments.path, help=text)
-    arguments.add_overwrite_flag(parser)
+from matlab_bridge.installing import install_plugin, rivals
 
 
 def run(args: argparse.Namespace) -> int:
     """Install the .m functions."""
-    from matlab_bridge.installing import install_plugin, rivals
 
     target = install_plugin(args.folder.absolute(), overwrite=args.overwrite)
     step = "Restart EEGLAB" if target.parent.name == "plugins" else "Add that to MATLAB's path"

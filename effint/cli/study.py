@@ -3,63 +3,15 @@
 import argparse
 import sys
 from collections import Counter
-from typing import TYPE_CHECKING
 
-from effint.cli import arguments
-
-if TYPE_CHECKING:
-    from effint.studies.work import FileOutcome
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's arguments."""
-    parser.add_argument(
-        "inputs",
-        nargs="+",
-        type=arguments.path,
-        metavar="INPUT",
-        help="a .study, a folder, a BIDS dataset, recordings, a .txt that lists them, or an "
-        "earlier run's record.json",
-    )
-    parser.add_argument(
-        "-o",
-        "--output",
-        required=True,
-        type=arguments.path,
-        metavar="FOLDER",
-        help="for the results",
-    )
-    arguments.add_search_flags(parser)
-    study = parser.add_argument_group("the study")
-    absent = argparse.SUPPRESS
-    study.add_argument(
-        "--shared-ica",
-        action="store_true",
-        default=absent,
-        help="fit one ICA to all datasets of a subject and session",
-    )
-    study.add_argument(
-        "--event-column",
-        metavar="NAME",
-        default=absent,
-        help="where BIDS's _events.tsv has the types (default: trial_type or value)",
-    )
-    study.add_argument(
-        "--jobs", type=int, metavar="N", default=absent, help="files at once; -1 for all cores"
-    )
-    study.add_argument(
-        "--scheduler", metavar="ADDRESS", default=absent, help="run on this Dask cluster"
-    )
-    study.add_argument("--dry-run", action="store_true", help="show the plan and write nothing")
-    arguments.add_event_output_flag(study, "the intervals")
-    arguments.add_overwrite_flag(study)
+from effint.cli.given import given_settings
+from effint.studies.convert import convert_study
+from effint.studies.work import FileOutcome
 
 
 def run(args: argparse.Namespace) -> int:
     """Convert every recording that still needs it."""
     from tqdm import tqdm
-
-    from effint.study import convert_study
 
     def report(outcome: "FileOutcome") -> None:
         failed = outcome.status == "failed"
@@ -72,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
             tqdm.write(f"{'warning':<11}{outcome.input.name}: {warning}", sys.stderr)
         stream.flush()
 
-    given = arguments.given_settings(args)
+    given = given_settings(args)
     result = convert_study(
         args.inputs, args.output, given, args.dry_run, args.overwrite, True, report
     )

@@ -1,16 +1,16 @@
 """EEGLAB's and the 2015 plugin's functions: 1-based, milliseconds, MATLAB's axis order."""
 
-from effint._lazy import lazy_exports
+from effint._support.lazy import lazy_exports
 
 _MODULES = {
     ".datasets": "pop_loadset pop_saveset getintervals getalleventtypes getallchannelnames",
     ".preprocessing": "pop_epoch pop_runica",
-    ".timef": "newtimef",
-    ".search": "calcnegentropy effectiveinterval effectiveinterval2 calceffectiveintervals "
+    ".timef.newtimef": "newtimef",
+    ".plugin.search": "calcnegentropy effectiveinterval effectiveinterval2 calceffectiveintervals "
     "calceffectiveintervals_ersp_mean calceffectiveintervals_ersp_max "
     "calceffectiveintervals_ersp_union calceffectiveintervals_ampl "
     "lazorenko_calceffectiveintervals",
-    ".mean_interval": "get_mean_effint_for_component effint_newtimef effint_newtimef_full",
-    ".scrolling": "ploteffectiveintervals",
+    ".plugin.mean_interval": "get_mean_effint_for_component effint_newtimef effint_newtimef_full",
+    ".plugin.scrolling": "ploteffectiveintervals",
 }
 __all__, __getattr__, __dir__ = lazy_exports(__name__, _MODULES)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from effint.eeglab import options as read
 from effint.eeglab.options import Option, gather_options, read_options
 from effint.errors import InputError
-from effint.recordings import load_recording
-from effint.selection.signals import choose_components
-from effint.storage.effints import segments
+from effint.recordings.events import segments
+from effint.recordings.loading import load_recording
+from effint.recordings.signals import choose_components
 from matlab_bridge import Dataset, read_set, write_set
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from effint._numbers import FloatArray
+from effint._support.numbers import FloatArray
 from effint.errors import InputError
 
 Reader = Callable[[str, Any], Any]

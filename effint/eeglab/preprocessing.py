@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from effint._ica_data import brain_channels
-from effint._numbers import BoolArray, IntArray
+from effint._support.numbers import BoolArray, IntArray
 from effint.eeglab import options as read
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
 from effint.errors import InputError
-from effint.ica import apply_ica, fit_ica
-from effint.recordings import load_recording
+from effint.recordings.decomposition import apply_ica, fit_ica
+from effint.recordings.ica_samples import brain_channels
+from effint.recordings.loading import load_recording
 from matlab_bridge import Dataset, MatlabFileError
-from matlab_bridge.epoching import cut_epochs
-from matlab_bridge.values import as_text
+from matlab_bridge.dataset.epoching import cut_epochs
+from matlab_bridge.matfile.values import as_text
 
 __all__ = ["pop_epoch", "pop_runica"]
 
@@ -149,8 +149,8 @@ def _as_matlab(value: Any) -> str:
 def pop_runica(EEG: Any, *pairs: Any, **keywords: Any) -> Any:
     """Run ICA with the options of EEGLAB's ``pop_runica``. `EEG` is not changed.
 
-    The work is done by `effint.ica.fit_ica`, so unlike EEGLAB this fits a 1 Hz high-passed copy
-    of continuous data, and by default leaves out EOG, ECG and trigger channels.
+    Unlike EEGLAB, this fits a 1 Hz high-passed copy of continuous data, and by default leaves out
+    EOG, ECG and trigger channels.
 
     Parameters
     ----------

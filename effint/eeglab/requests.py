@@ -12,11 +12,11 @@ from effint.eeglab.options import gather_options
 from effint.errors import InputError
 from effint.pipeline import analyse
 from effint.plots.figures import for_files
-from effint.settings import Settings
+from effint.recordings.run_settings import Settings
 from effint.storage.record import FIELD, dataset_with_result, load_result, stored_record
 from matlab_bridge import Dataset, MatlabFileError
 from matlab_bridge.matfile import read_mat, write_mat
-from matlab_bridge.values import as_number, records_of, to_matlab, to_python
+from matlab_bridge.matfile.values import as_number, records_of, to_matlab, to_python
 
 FORMAT = 1
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from effint.errors import InputError
-from effint.intervals.result import Intervals, without_evidence
-from effint.intervals.scan import Finder, scan, warn_of_faults
+from effint.intervals.method import Method
+from effint.intervals.registry import method_for
+from effint.intervals.result import Intervals
 from effint.intervals.settings import DEFAULT_WINDOW, Search
 from effint.intervals.trials import Trials
 
@@ -71,71 +71,18 @@ def find_intervals_array(
     EffintWarning
         Once, if trials are too short, flat or hold NaN. Their intervals are NaN.
     """
-    if method == "matlab":
-        raise InputError("The matlab method follows a dataset's events; use find_intervals.")
     options = (cycles, freqs, n_freqs, min_length, keep_fraction, combine, search, baseline)
     settings = Search(window, method, *options)  # type: ignore[arg-type]
     trials = Trials.from_array(data, sfreq, tmin)
-    check_search(settings, trials.sfreq, trials.first, trials.last)
-    return search_trials(trials, settings, progress)
+    return method_for_arrays(trials, settings).fit(trials, settings, progress)[0]
 
 
-def check_search(search: Search, sfreq: float, first: ArrayLike, last: ArrayLike) -> None:
-    """Refuse settings that no trial could meet, given the samples that each one has."""
-    from effint.intervals.finders import make_finder
-
-    if search.freqs and search.freqs[-1] > sfreq / 2:
+def method_for_arrays(trials: Trials, search: Search) -> Method:
+    """Return the settings' method, once it has accepted these trials."""
+    method = method_for(search)
+    if method.follows_events:
         raise InputError(
-            f"freqs reaches {search.freqs[-1]:g} Hz, but data at {sfreq:g} Hz hold nothing above "
-            f"{sfreq / 2:g} Hz. Lower it."
+            f"The {method.name} method follows a dataset's events; use find_intervals."
         )
-    start, end = search.window_samples(sfreq)
-    if start < end and not (np.maximum(first, start) <= np.minimum(last, end)).any():
-        raise InputError(
-            f"The window, {search.window_text}, lies outside the data, which reach from "
-            f"{1000 * np.min(first) / sfreq:g} to {1000 * np.max(last) / sfreq:g} ms around the "
-            "events. Move it."
-        )
-    if search.method == "likelihood":
-        from effint.intervals.likelihood.search import check_baseline
-
-        check_baseline(search, sfreq, np.asarray(first), np.asarray(last))
-    length = min(end - start + 1, int(np.max(np.subtract(last, first))) + 1)
-    cut = length < end - start + 1  # then the trials are short, and the settings may be sound
-    if end - start < 4 or (
-        search.method in ("negentropy", "amplitude")
-        and not cut
-        and make_finder(length, sfreq, search) is None
-    ):
-        raise InputError(
-            f"The window, {search.window_text}, has {end - start + 1} samples at {sfreq:g} Hz: "
-            "too few for these wavelets, frequencies and minimum length. Widen it (the command "
-            "line takes ms, Python seconds), use fewer cycles, or give freqs and n_freqs."
-        )
-
-
-def search_trials(
-    trials: Trials,
-    search: Search,
-    progress: bool = False,
-    zone: tuple[int, int] | None = None,
-    superiority: float = 1.0,
-) -> Intervals:
-    """Search checked settings. A preferred ``zone`` is in samples from the event."""
-    from effint.intervals.finders import make_finder
-
-    if search.method == "likelihood":
-        from effint.intervals.likelihood import search_likelihood
-
-        return search_likelihood(trials, search, progress)[0]
-
-    def finder_for(first: int, last: int) -> Finder | None:
-        own_zone = (zone[0] - first, zone[1] - first) if zone else None
-        return make_finder(last - first + 1, trials.sfreq, search, own_zone, superiority)
-
-    start, end = search.window_samples(trials.sfreq)
-    first, last = np.maximum(trials.first, start), np.minimum(trials.last, end)
-    best, faults = scan(trials, first, last, finder_for, progress)
-    warn_of_faults(faults)
-    onset, offset = (trials.seconds(best[..., edge] + first[:, None]) for edge in (1, 2))
-    return without_evidence(search.method, search.window, onset, offset, best[..., 0].copy())
+    method.check(search, trials.sfreq, trials.first, trials.last)
+    return method

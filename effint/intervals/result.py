@@ -1,12 +1,13 @@
 """The intervals that a search found."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._numbers import BoolArray, FloatArray
+from effint._support.numbers import BoolArray, FloatArray
+from effint.intervals.registry import get_method
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +50,9 @@ class Intervals:
     band_high: FloatArray
     direction: FloatArray
     effect_db: FloatArray
+    _: KW_ONLY
+    # The 2015 plugin's (trials, signals, negentropy | left | right | offset), if it made them.
+    plugin_entries: FloatArray | None = None
 
     @property
     def duration(self) -> FloatArray:
@@ -64,12 +68,13 @@ class Intervals:
         """Return a table with a row for each trial and signal; from 0, in seconds."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns())
+        return pd.DataFrame(self.table_columns())
 
-    def _columns(self) -> dict[str, Any]:
+    def table_columns(self) -> dict[str, np.ndarray]:
+        """The columns of `to_frame`, for writers that need no pandas."""
         trial, signal = np.indices(self.onset.shape)
         names = ["onset", "offset", "duration", "score"]
-        names += EVIDENCE if self.method == "likelihood" else ()
+        names += get_method(self.method).evidence
         values = {name: getattr(self, name).ravel() for name in names}
         return {"trial": trial.ravel(), "signal": signal.ravel(), **values}
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from effint._jit import map_threads
-from effint._numbers import FloatArray, IntArray
-from effint._progress import progress_bar
+from effint._support.jit import map_threads
+from effint._support.numbers import FloatArray, IntArray
+from effint._support.progress import progress_bar
 from effint.errors import EffintWarning
 from effint.intervals.trials import Trials
+from effint.timefreq.convolution import longest_flat_runs
 
 _WINDOWS_PER_TASK = 64
 _VALUES_PER_TASK = 1 << 21
@@ -87,7 +88,6 @@ def scan(
 
 def find_faults(windows: FloatArray, flat_length: int) -> IntArray:
     """Mark the windows that are not finite, or have ``flat_length`` equal samples in a row."""
-    from effint.timefreq.convolution import longest_flat_runs
 
     faults = np.where(longest_flat_runs(windows) >= flat_length, Fault.FLAT, Fault.NONE)
     return np.where(np.isfinite(windows).all(axis=1), faults, Fault.NAN)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from effint import _checks as check
-from effint._numbers import FloatArray, IntArray, nearest_int
+from effint._support import checks as check
+from effint._support.numbers import FloatArray, IntArray, nearest_int
 
 _BLOCK_VALUES = 1 << 24
 
@@ -26,6 +26,8 @@ class Trials:
     first: IntArray
     last: IntArray
     lag: float = 0.0  # the time of an anchor, where events fall between samples
+    # In a dataset: (trials, 3), the samples since the last event, until the next, and after that.
+    gaps: IntArray | None = None
 
     @classmethod
     def from_array(cls, data: ArrayLike, sfreq: float, tmin: float) -> "Trials":

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from effint._numbers import FloatArray
-from effint.aligned import pooled_ersp
+from effint._support.numbers import FloatArray
+from effint.analysis.aligned import pooled_ersp
 from effint.errors import InputError
 from effint.plots.figures import literal, new_figure
 from effint.plots.rasters import ALPHA, draw_raster
-from effint.results import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals
 from effint.timefreq.baseline import decibels
 from effint.timefreq.trial_ersp import mean_of_finite
-from matlab_bridge.positions import channel_positions
+from matlab_bridge.dataset.positions import channel_positions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

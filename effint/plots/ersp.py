@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from effint._numbers import BoolArray, FloatArray
+from effint._support.numbers import BoolArray, FloatArray
 from effint.plots.figures import new_figure
 
 if TYPE_CHECKING:

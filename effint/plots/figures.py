@@ -1,5 +1,6 @@
 """Making and saving figures, with or without a display."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,7 +41,6 @@ def new_figure(width: float, height: float, **options: Any) -> "Figure":
 @contextmanager
 def for_files() -> Iterator[None]:
     """Keep new figures away from pyplot and its windows, and quiet about missing glyphs."""
-    import warnings
 
     global _for_files
     before, _for_files = _for_files, True

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from effint.analysis.study_summary import BINS, Cell
 from effint.plots.figures import literal, new_figure
-from effint.studies.summary import BINS, Cell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

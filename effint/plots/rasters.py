@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from effint._checks import as_list
-from effint._numbers import FloatArray
+from effint._support.checks import as_list
+from effint._support.numbers import FloatArray
+from effint.analysis.reaction_times import reaction_times
 from effint.errors import InputError
+from effint.intervals.registry import get_method
 from effint.intervals.result import Intervals
 from effint.plots.figures import literal, new_figure
-from effint.responses import reaction_times
-from effint.results import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +60,7 @@ def plot_intervals(
     figure.supxlabel("Time from the event (ms)", fontsize=10)
     figure.supylabel("Trial" if reactions is None else "Trial, by reaction time", fontsize=10)
     notes = [f"Effective intervals by the {result.method} method"]
-    if result.method == "likelihood":
+    if get_method(result.method).is_tested:
         notes.append(f"red: ERS, blue: ERD, grey: p ≥ {ALPHA}")
     if reactions is not None:
         notes.append("dots: responses")
@@ -78,7 +79,7 @@ def draw_raster(axes: "Axes", result: Intervals, column: int, reactions: FloatAr
     rows = np.arange(1, count + 1)
     onset, offset = 1000 * result.onset[order, column], 1000 * result.offset[order, column]
     colours = np.full(count, NEUTRAL)
-    if result.method == "likelihood":
+    if get_method(result.method).is_tested:
         colours = np.where(result.direction[order, column] > 0, RISE, FALL)
         colours = np.where(result.pvalue[order, column] < ALPHA, colours, DOUBTFUL)
     corners = np.array(

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from effint._progress import progress_bar
-from effint._version import __version__
+from effint._support.progress import progress_bar
+from effint._support.version import __version__
+from effint.analysis.quality import CRITERIA, quality_rows, shown
+from effint.analysis.reaction_times import reaction_times
+from effint.analysis.surrogates import surrounding_span
+from effint.intervals.registry import get_method
 from effint.plots.components import plot_coverage, plot_signal
 from effint.plots.figures import for_files
 from effint.plots.rasters import ALPHA
-from effint.quality import CRITERIA, quality_rows, shown
-from effint.responses import reaction_times
-from effint.results import DatasetIntervals, trials_of
-from effint.surrogates import surrounding_span
+from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +64,7 @@ def report_page(result: DatasetIntervals, response_events: Any, quality: "pd.Dat
 
 
 def _sections(result: DatasetIntervals, responses: Any, quality: "pd.DataFrame") -> Iterator[str]:
-    kinds, tested = f"{result.signal_kind}s", result.method == "likelihood"
+    kinds, tested = f"{result.signal_kind}s", get_method(result.method).is_tested
     if not tested:
         yield _tag("p", _CAUTION, ' class="note"')
     yield _tag("h2", "Settings")
@@ -103,7 +104,7 @@ def _settings(result: DatasetIntervals, responses: Any) -> list[tuple[str, str]]
 
 
 def _overview(result: DatasetIntervals, quality: "pd.DataFrame") -> str:
-    tested = result.method == "likelihood"
+    tested = get_method(result.method).is_tested
     names = {n: heading for n, heading in zip(CRITERIA, _HEADINGS, strict=True) if n in quality}
     head = [result.signal_kind.capitalize(), "Trials", "Onset (ms)", "Offset (ms)"]
     head[1] += f" with p < {ALPHA}" * bool(np.isfinite(result.pvalue).any())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from effint._numbers import FloatArray
+from effint._support.numbers import FloatArray
 from effint.intervals.trials import Trials
 from effint.plots.figures import literal, new_figure
 

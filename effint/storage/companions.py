@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from effint import _checks as check
-from effint._version import __version__
+from effint._support import checks as check
+from effint._support.version import __version__
 from effint.errors import InputError
-from effint.selection.events import name_of
+from effint.recordings.events import name_of
 from effint.storage.record import (
     FIELD,
     add_foreign_events,
@@ -19,7 +19,7 @@ from effint.storage.record import (
     stored_settings,
 )
 from matlab_bridge import Dataset, read_set
-from matlab_bridge.values import as_number, as_text, is_cell, records_of
+from matlab_bridge.matfile.values import as_number, as_text, is_cell, records_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from effint._numbers import BoolArray, FloatArray, IntArray, nearest_int, round_half_away
+from effint._support.numbers import BoolArray, FloatArray, IntArray, nearest_int, round_half_away
 from effint.errors import InputError
 from effint.intervals.result import Intervals
-from effint.selection.events import NO_EVENT, Places, event_samples
+from effint.recordings.dataset_intervals import DatasetIntervals, places_of, signals_of
+from effint.recordings.events import NO_EVENT, Places, segments
 from matlab_bridge import Dataset
-from matlab_bridge.values import Struct, as_number, records_of, to_python
+from matlab_bridge.matfile.values import Struct, as_number, records_of, to_python
 
 FIELDS = ("negentropy", "left", "right", "offset")
 _PLACEHOLDER = -1.0
@@ -25,16 +26,6 @@ class MatlabStruct(dict[str, Any]):
             return self[name]
         except KeyError:
             raise AttributeError(name) from None
-
-
-def segments(dataset: Dataset) -> tuple[IntArray, IntArray, IntArray]:
-    """The start and stop of the samples before the events and after each, and their time order."""
-    total = dataset.pnts * dataset.trials
-    starts = np.append(0, np.clip(event_samples(dataset), 0, total))
-    order = np.argsort(starts, kind="stable")
-    stops = np.empty_like(starts)
-    stops[order] = np.append(starts[order][1:], total)
-    return starts, stops, order
 
 
 @dataclass(eq=False)
@@ -58,16 +49,18 @@ class EffintTable:
         cls, dataset: Dataset, found: Intervals, places: Places, signals: IntArray, rows: int
     ) -> "EffintTable":
         """Place intervals at their true samples, with each window's start as ``offset``."""
-        starts = np.maximum(places.first, nearest_int(found.window[0] * dataset.srate))
-        left, right = (
-            round_half_away(edge * dataset.srate) - starts[:, None] + 1
-            for edge in (found.onset, found.offset)
-        )
-        # A negative score would read as a placeholder.
-        best = np.stack([np.maximum(found.score, 0), left, right], axis=-1)
+        entries = found.plugin_entries
+        if entries is None:
+            starts = np.maximum(places.first, nearest_int(found.window[0] * dataset.srate))
+            left, right = (
+                round_half_away(edge * dataset.srate) - starts[:, None] + 1
+                for edge in (found.onset, found.offset)
+            )
+            offsets = np.broadcast_to((places.anchors + starts)[:, None], left.shape)
+            # A negative score would read as a placeholder.
+            entries = np.dstack([np.maximum(found.score, 0), left, right, offsets])
         table, has_event = cls.placeholders(dataset, rows), places.events != NO_EVENT
-        offsets = places.anchors + starts
-        table.enter(signals, places.events[has_event], best[has_event], offsets[has_event])
+        table.enter(signals, places.events[has_event], entries[has_event])
         return table
 
     @classmethod
@@ -85,11 +78,10 @@ class EffintTable:
         types = [record.get("event") for record in records[: entries.shape[1]]]
         return cls(values.reshape(*entries.shape, len(FIELDS)), types)
 
-    def enter(self, rows: IntArray, events: IntArray, best: FloatArray, offsets: IntArray) -> None:
-        """Store ``best`` (events, rows, negentropy | left | right), where it has edges."""
-        trial, row = np.nonzero(np.isfinite(best[..., 1]))
-        entries = np.column_stack([best[trial, row], offsets[trial]])
-        self.values[rows[row], events[trial] + 1] = entries
+    def enter(self, rows: IntArray, events: IntArray, entries: FloatArray) -> None:
+        """Store ``entries`` (events, rows, FIELDS), where they have edges."""
+        trial, row = np.nonzero(np.isfinite(entries[..., 1]))
+        self.values[rows[row], events[trial] + 1] = entries[trial, row]
 
     @property
     def found(self) -> BoolArray:
@@ -128,3 +120,9 @@ class EffintTable:
                 record = dict(zip(names, [*entry, kind], strict=True))
                 cell[row, column] = Struct(list(names), [record], (1, 1))
         return cell
+
+
+def effints_of(result: DatasetIntervals) -> EffintTable:
+    """The result as the plugin's table, with a row for every component or channel."""
+    places, rows = places_of(result), signals_of(result).available
+    return EffintTable.from_intervals(result.dataset, result, places, result.signals, rows)

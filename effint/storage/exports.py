@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from effint._numbers import FloatArray, IntArray
+from effint._support.numbers import FloatArray, IntArray
 from effint.errors import InputError
 from effint.storage.effints import EffintTable
 from matlab_bridge.matfile import read_mat
-from matlab_bridge.values import as_number, is_cell, records_of, to_python
+from matlab_bridge.matfile.values import as_number, is_cell, records_of, to_python
 
 FORMAT = 1
 

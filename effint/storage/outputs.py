@@ -8,7 +8,7 @@ from pathlib import Path
 from effint.errors import InputError
 from matlab_bridge import Dataset, write_set
 from matlab_bridge.atomic import atomic_output
-from matlab_bridge.writing import target_files
+from matlab_bridge.dataset.writing import target_files
 
 PathLike = str | os.PathLike[str]
 Writers = Mapping[Path | None, Callable[[Path], object]]

@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from effint._checks import as_list
-from effint._numbers import round_half_away
-from effint._version import __version__
+from effint._support.checks import as_list
+from effint._support.numbers import round_half_away
+from effint._support.version import __version__
 from effint.errors import EffintWarning, InputError
-from effint.intervals.result import EVIDENCE
-from effint.results import DatasetIntervals, effints_of, places_of
-from effint.selection.events import NO_EVENT, name_of
-from effint.selection.signals import choose_signals
-from effint.settings import Settings
+from effint.intervals.registry import get_method
+from effint.recordings.dataset_intervals import DatasetIntervals, places_of
+from effint.recordings.events import NO_EVENT, name_of
+from effint.recordings.run_settings import Settings
+from effint.recordings.signals import choose_signals
 from effint.storage import staleness
-from effint.storage.effints import EffintTable
+from effint.storage.effints import EffintTable, effints_of
 from effint.storage.outputs import check_outputs
 from matlab_bridge import Dataset, read_set, write_set
-from matlab_bridge.values import as_number, as_text, records_of, to_matlab, to_python
+from matlab_bridge.matfile.values import as_number, as_text, records_of, to_matlab, to_python
 
 FORMAT = 1
 FIELD = "effint"
@@ -77,8 +77,8 @@ def dataset_with_result(result: DatasetIntervals, add_events: bool = False) -> D
         "offset_ms": 1000 * result.offset.T,
         "score": result.score.T,
     }
-    if result.method == "likelihood":
-        record |= {_STORED_NAMES.get(name, name): getattr(result, name).T for name in EVIDENCE}
+    for name in get_method(result.method).evidence:
+        record[_STORED_NAMES.get(name, name)] = getattr(result, name).T
     record["EFFINTS"] = table.realigned(dataset, positions).to_cell()
     record["added_event_types"] = sorted({event["type"] for event in new})
     record["source"] = staleness.fingerprint(dataset, signals, events)
@@ -200,12 +200,11 @@ def _from_record(dataset: Dataset, record: dict[str, Any]) -> DatasetIntervals:
             stored_events,
             stale or "events of its trials were removed, moved or renamed",
         )
-    table = None
-    if settings.method == "matlab" and not stale:
+    method, entries = get_method(settings.method), None
+    if method.follows_events and not stale:
         table = EffintTable.from_cell(record["EFFINTS"])
-        positions = np.full(table.values.shape[1] - 1, -1)
-        positions[stored_events] = events
-        table = table.realigned(dataset, positions)
+        entries = table.values[np.ix_(signals, stored_events + 1)].swapaxes(0, 1)
+        entries[entries[..., 0] < 0] = np.nan
     blank = np.full((len(epochs), len(signals)), np.nan)
     result = DatasetIntervals(
         settings.method,
@@ -222,9 +221,7 @@ def _from_record(dataset: Dataset, record: dict[str, Any]) -> DatasetIntervals:
         signals=signals,
         labels=tuple(_texts(record["labels"])),
         stale=stale,
-        _settings=settings,
-        _effints=table,
+        run_settings=settings,
+        plugin_entries=entries,
     )  # fmt: skip
-    if settings.method == "likelihood":
-        return replace(result, **{n: matrix(_STORED_NAMES.get(n, n)) for n in EVIDENCE})
-    return result
+    return replace(result, **{n: matrix(_STORED_NAMES.get(n, n)) for n in method.evidence})

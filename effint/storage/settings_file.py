@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from effint._support.text import read_text
 from effint.errors import InputError
-from effint.settings import USER_KEYS, reject_unknown
-from effint.storage.text import read_text
+from effint.recordings.run_settings import USER_KEYS, reject_unknown
 
 FORMAT = 1
 OUTPUT_KEYS = ("add_events", "response_events")

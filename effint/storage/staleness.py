@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from effint._checks import as_list
-from effint._numbers import FloatArray, IntArray
-from effint.selection.events import NO_EVENT
-from effint.selection.signals import Signals
+from effint._support.checks import as_list
+from effint._support.numbers import FloatArray, IntArray
+from effint.recordings.events import NO_EVENT
+from effint.recordings.signals import Signals
 from matlab_bridge import Dataset, MatlabFileError
 
 _PROBES = 256

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from effint.results import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals
 
 Columns = Mapping[str, Any]
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
@@ -47,7 +47,7 @@ def as_cell(value: Any) -> str:
 def interval_columns(result: DatasetIntervals) -> dict[str, Any]:
     """The result's table as the command line gives it: from 1, in ms."""
     columns = {}
-    for name, values in result._columns().items():
+    for name, values in result.table_columns().items():
         if name in ("trial", "event", "epoch", "signal"):
             columns[result.signal_kind if name == "signal" else name] = values + 1
         elif name in ("onset", "offset", "duration"):

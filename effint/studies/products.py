@@ -8,17 +8,19 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from effint._version import __version__
+from effint._support.text import read_text
+from effint._support.version import __version__
+from effint.analysis.study_summary import group_cells, summary_columns
 from effint.errors import InputError
+from effint.plots.figures import figure_writer
+from effint.plots.group import plot_group
 from effint.storage.outputs import write_outputs
 from effint.storage.settings_file import settings_text
 from effint.storage.tables import as_cell, write_csv, write_rows
-from effint.storage.text import read_text
 from effint.studies.sources import DESIGN, Member
 from effint.studies.state import State
-from effint.studies.summary import group_cells, summary_columns
 from effint.studies.work import FileOutcome, Job
-from matlab_bridge.study import write_study
+from matlab_bridge.dataset.study import write_study
 
 FORMAT = 1
 TABLE, SUMMARY, FIGURE = "intervals.csv", "summary.csv", "summary.png"
@@ -31,8 +33,6 @@ def write_products(
     job: Job, sources: list[Path], members: list[Member], outcomes: dict[Path, FileOutcome]
 ) -> None:
     """Write them from the files' notes, one file at a time."""
-    from effint.plots.figures import figure_writer
-    from effint.plots.group import plot_group
 
     rows, summaries, finished, replaced = [], [], [], False
     for member in {member.path: member for member in members}.values():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 
-from effint._jit import thread_count
+from effint._support.jit import thread_count
 from effint.errors import InputError
 from effint.studies.work import FileOutcome, Task, run_task
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from effint._support.text import read_text
 from effint.errors import InputError
-from effint.recordings import MNE_SUFFIXES
-from effint.storage.text import read_text
-from effint.studies import bids
-from matlab_bridge.study import read_study
+from effint.recordings import bids
+from effint.recordings.loading import MNE_SUFFIXES
+from matlab_bridge.dataset.study import read_study
 
 STATE_FOLDER = ".effint"
 DESIGN = ("subject", "session", "condition", "group")

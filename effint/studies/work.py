@@ -11,23 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from effint._jit import limit_threads
-from effint._version import __version__
+from effint._support.jit import limit_threads
+from effint._support.version import __version__
+from effint.analysis.study_summary import summarise
 from effint.errors import InputError
 from effint.pipeline import analyse, plan_trials
-from effint.recordings import load_file
-from effint.selection.signals import ALL, choose_channels, choose_components, needs_ica
-from effint.settings import Settings
+from effint.recordings import bids
+from effint.recordings.decomposition import apply_ica, fit_ica
+from effint.recordings.loading import load_file
+from effint.recordings.run_settings import Settings
+from effint.recordings.signals import ALL, choose_channels, choose_components, needs_ica
 from effint.storage.outputs import Writers, check_outputs, write_outputs
 from effint.storage.record import dataset_with_result
 from effint.storage.tables import interval_columns, write_csv
-from effint.studies import bids
 from effint.studies.sources import DESIGN, Member
 from effint.studies.state import Prints, State, fingerprints
-from effint.studies.summary import summarise
 from matlab_bridge import Dataset, MatlabFileError
-from matlab_bridge.values import as_text
-from matlab_bridge.writing import target_files
+from matlab_bridge.dataset.writing import target_files
+from matlab_bridge.matfile.values import as_text
 
 # Catching warnings and limiting BLAS are global, and a cluster's worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -168,7 +169,7 @@ def _convert(task: Task, member: Member, shared: "_SharedIca", outcome: FileOutc
     job, state = task.job, State(task.job.folder, member)
     dataset, settings = _load(job, member), job.settings
     _check_not_foreign(job, state, dataset)
-    plan_trials(dataset, settings, need_all_types=False)
+    places = plan_trials(dataset, settings, need_all_types=False)
     old_ica = dataset.icaweights if dataset.has_ica else None
     if len(task.group) > 1:
         dataset, inputs = shared.apply(dataset), shared.inputs
@@ -176,7 +177,7 @@ def _convert(task: Task, member: Member, shared: "_SharedIca", outcome: FileOutc
     else:
         inputs = fingerprints(_files_of(member, dataset))
     with warnings.catch_warnings(record=True) as caught:
-        result = analyse(dataset, settings, need_all_types=False)
+        result = analyse(dataset, settings, places)
     outcome.warnings += [*shared.warnings, *(str(warning.message) for warning in caught)]
     state.output.parent.mkdir(parents=True, exist_ok=True)
     check_outputs(dataset, state.output, [], True)
@@ -208,7 +209,6 @@ class _SharedIca:
         self.fit: Any = None
 
     def apply(self, dataset: Dataset) -> Dataset:
-        from effint.ica import apply_ica
 
         if not self.inputs:
             with warnings.catch_warnings(record=True) as caught:
@@ -217,7 +217,6 @@ class _SharedIca:
         return apply_ica(dataset, self.fit) if self.fit else dataset
 
     def _prepare(self) -> None:
-        from effint.ica import fit_ica
 
         job, datasets, files = self.task.job, [], []
         for member in self.task.group:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from effint._numbers import BoolArray, FloatArray
+from effint._support.numbers import BoolArray, FloatArray
 
 
 class Baseline(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from effint._jit import kernel
-from effint._numbers import ComplexArray, FloatArray
+from effint._support.jit import kernel
+from effint._support.numbers import ComplexArray, FloatArray
 
 ITC_TYPES = ("phasecoher", "phasecoher2", "coher")
 

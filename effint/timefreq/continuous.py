@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from effint._numbers import ComplexArray
+from effint._support.numbers import ComplexArray
 from effint.timefreq.convolution import wavelet_coefficients
 from effint.timefreq.simd import LANES
 

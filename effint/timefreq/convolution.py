@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._jit import kernel, map_threads
-from effint._numbers import ComplexArray, FloatArray, IntArray
+from effint._support.jit import kernel, map_threads
+from effint._support.numbers import ComplexArray, FloatArray, IntArray
 from effint.errors import InputError
 from effint.timefreq.simd import LANES, load, multiply_add, splat, store
 

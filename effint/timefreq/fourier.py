@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from effint._jit import map_threads
-from effint._numbers import ComplexArray, FloatArray, IntArray
+from effint._support.jit import map_threads
+from effint._support.numbers import ComplexArray, FloatArray, IntArray
 
 _COSINE_TERMS = {
     "hanning": (0.5, -0.5),

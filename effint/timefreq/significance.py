@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from effint._numbers import BoolArray, ComplexArray, FloatArray, nearest_int
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray, nearest_int
 
 Trials = NDArray[Any]
 Scramble = Callable[[Trials, np.random.Generator], Trials]

@@ -14,7 +14,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from effint._jit import kernel
+from effint._support.jit import kernel
 
 intrinsic: Any = extending.intrinsic  # its stubs miss that callers skip the first parameter
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint import _checks as check
-from effint._numbers import ComplexArray, FloatArray
+from effint._support import checks as check
+from effint._support.numbers import ComplexArray, FloatArray
 from effint.errors import InputError
-from effint.intervals.settings import Search
 from effint.timefreq.baseline import decibels
 from effint.timefreq.coherence import power_of
 from effint.timefreq.convolution import wavelet_coefficients
+from effint.timefreq.grid import check_grid, read_cycles, read_freqs
 from effint.timefreq.wavelets import (
     cycles_per_frequency,
     default_frequencies,
@@ -110,9 +110,11 @@ def trial_ersp(
     """
     samples = check.real_array("data", data, "trials", "signals", "samples")
     sfreq, tmin = check.positive("sfreq", sfreq), check.finite("tmin", tmin)
-    asked = Search(cycles=cycles, freqs=freqs, n_freqs=n_freqs)  # type: ignore[arg-type]
-    length, given_cycles = samples.shape[-1], check.numbers("cycles", cycles)
-    grid = default_frequencies(length, sfreq, given_cycles[0], asked.freqs, asked.n_freqs)
+    length, given_cycles = samples.shape[-1], read_cycles("cycles", cycles)
+    asked = None if freqs is None else read_freqs("freqs", freqs)
+    n_freqs = None if n_freqs is None else check.whole("n_freqs", n_freqs)
+    check_grid(given_cycles, asked, n_freqs)
+    grid = default_frequencies(length, sfreq, given_cycles[0], asked, n_freqs)
     if not grid.size or grid[-1] > sfreq / 2:
         raise InputError(
             f"No frequencies fit {length} samples at {sfreq:g} Hz with these cycles and freqs. "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from effint._numbers import ComplexArray, FloatArray, IntArray
+from effint._support.numbers import ComplexArray, FloatArray, IntArray
 
 
 def nearest_indices(grid: FloatArray | IntArray, values: FloatArray) -> IntArray:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._numbers import ComplexArray, FloatArray, IntArray
+from effint._support.numbers import ComplexArray, FloatArray, IntArray
 
 SUPPORT_IN_SIGMAS = 7
 DEFAULT_MAX_FREQ = 50.0

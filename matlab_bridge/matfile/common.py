@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.values import Shape, Sparse, Struct
+from matlab_bridge.matfile.values import Shape, Sparse, Struct
 
 BLOCK_BYTES = 1 << 22
 HEADER_BYTES = 128

@@ -14,7 +14,7 @@ from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.matfile.common import HEADER_BYTES, MatFile, cut_off
 from matlab_bridge.matfile.v5_read import read_v5
 from matlab_bridge.matfile.v5_write import TooLargeError, write_v5
-from matlab_bridge.values import to_matlab
+from matlab_bridge.matfile.values import to_matlab
 
 VERSIONS = ("v6", "v7", "v7.3")
 
@@ -44,7 +44,7 @@ def read_mat(path: str | os.PathLike[str], *, skip_samples: bool = False) -> Mat
     Returns
     -------
     dict
-        The variables in order, as the raw values of `matlab_bridge.values`.
+        The variables in order, as the raw values of `matlab_bridge.matfile.values`.
     """
     path = Path(path)
     try:

@@ -9,12 +9,12 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from matlab_bridge.limits import Budget, check_depth, check_shape, size_text
 from matlab_bridge.matfile import common as mat
 from matlab_bridge.matfile.common import damaged
+from matlab_bridge.matfile.limits import Budget, check_depth, check_shape, size_text
 from matlab_bridge.matfile.v5_stream import Stream
 from matlab_bridge.matfile.v5_text import decode_chars, decode_name
-from matlab_bridge.values import Opaque, Shape, Sparse, Struct, Unread, cell_array, unset
+from matlab_bridge.matfile.values import Opaque, Shape, Sparse, Struct, Unread, cell_array, unset
 
 _USUAL_HEADER = 40  # bytes of flags, two dimensions and no name
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.limits import MAX_INFLATION
 from matlab_bridge.matfile import large
 from matlab_bridge.matfile.common import BLOCK_BYTES, damaged
+from matlab_bridge.matfile.limits import MAX_INFLATION
 
 _READ_AHEAD = 1 << 16
 

@@ -5,9 +5,9 @@ from math import prod
 import numpy as np
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.limits import size_text
 from matlab_bridge.matfile import common as mat
-from matlab_bridge.values import Chars, Shape, char_value, decode_text, encode_text
+from matlab_bridge.matfile.limits import size_text
+from matlab_bridge.matfile.values import Chars, Shape, char_value, decode_text, encode_text
 
 _WIDTHS = {mat.INT8: 1, mat.UINT8: 1, mat.UTF8: 1, mat.UINT16: 2, mat.UTF16: 2, mat.UTF32: 4}
 

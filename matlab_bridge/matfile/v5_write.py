@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.limits import check_depth, size_text
 from matlab_bridge.matfile import common as mat
+from matlab_bridge.matfile.limits import check_depth, size_text
 from matlab_bridge.matfile.v5_text import encode_chars, encode_name
-from matlab_bridge.values import (
+from matlab_bridge.matfile.values import (
     Chars,
     Opaque,
     Shape,

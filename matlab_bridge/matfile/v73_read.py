@@ -16,13 +16,22 @@ from h5py import h5a, h5d, h5g, h5l, h5o, h5r, h5s
 from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.limits import MAX_INFLATION, Budget, check_depth, check_shape
 from matlab_bridge.matfile import common as mat
 from matlab_bridge.matfile import large
 from matlab_bridge.matfile import v73_common as hdf
 from matlab_bridge.matfile.common import damaged
+from matlab_bridge.matfile.limits import MAX_INFLATION, Budget, check_depth, check_shape
 from matlab_bridge.matfile.v5_text import decode_chars, decode_name, encode_name
-from matlab_bridge.values import Opaque, Shape, Sparse, Struct, Unread, cell_array, is_cell, unset
+from matlab_bridge.matfile.values import (
+    Opaque,
+    Shape,
+    Sparse,
+    Struct,
+    Unread,
+    cell_array,
+    is_cell,
+    unset,
+)
 
 _TEXT_STORAGE = {1: mat.UINT8, 2: mat.UINT16, 4: mat.UTF32}
 _HEAP_MARK, _HEAP_ENTRY = b"GCOL\x01", struct.Struct("<H6xQ")

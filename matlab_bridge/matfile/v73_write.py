@@ -11,11 +11,11 @@ from h5py import h5a, h5d, h5g, h5p, h5r, h5s, h5t
 from numpy.typing import NDArray
 
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.limits import check_depth
 from matlab_bridge.matfile import common as mat
 from matlab_bridge.matfile import v73_common as hdf
+from matlab_bridge.matfile.limits import check_depth
 from matlab_bridge.matfile.v5_text import encode_name
-from matlab_bridge.values import (
+from matlab_bridge.matfile.values import (
     Chars,
     Opaque,
     Shape,

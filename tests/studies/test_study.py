@@ -6,9 +6,9 @@ import pytest
 
 import effint
 from matlab_bridge import read_set, write_set
+from matlab_bridge.dataset.study import read_study
 from matlab_bridge.matfile import write_mat
-from matlab_bridge.study import read_study
-from matlab_bridge.values import struct_array
+from matlab_bridge.matfile.values import struct_array
 from tests.helpers import make_dataset
 
 DESIGN = [(subject, condition) for subject in ("s1", "s2") for condition in ("easy", "hard")]

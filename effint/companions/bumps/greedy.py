@@ -5,8 +5,8 @@ A bump is (amplitude, row, column, half height, half width).
 
 import numpy as np
 
-from effint._jit import kernel
-from effint._numbers import FloatArray
+from effint._support.jit import kernel
+from effint._support.numbers import FloatArray
 
 LAMBDA = 1e-5
 _NEGLIGIBLE, _PATIENCE = 0.002, 3  # stop after so many bumps in a row that remove so little

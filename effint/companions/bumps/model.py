@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from effint import _checks as check
-from effint._numbers import FloatArray
+from effint._support import checks as check
+from effint._support.numbers import FloatArray
 from effint.companions.bumps.greedy import fit_page, paint
 from effint.errors import InputError
 from effint.timefreq.continuous import transform_blocks

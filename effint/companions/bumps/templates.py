@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks, oaconvolve
 
-from effint import _checks as check
+from effint._support import checks as check
 from effint.companions.bumps.model import BumpModel, draw_bumps, fit_map
 from effint.errors import InputError
 

@@ -12,7 +12,7 @@ from scipy import fft
 from scipy.ndimage import convolve1d
 from scipy.signal import find_peaks, oaconvolve, resample_poly, welch
 
-from effint._numbers import FloatArray, IntArray
+from effint._support.numbers import FloatArray, IntArray
 from effint.errors import InputError
 
 if TYPE_CHECKING:

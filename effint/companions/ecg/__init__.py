@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint import _checks as check
-from effint._numbers import IntArray
+from effint._support import checks as check
+from effint._support.numbers import IntArray
 from effint.companions.ecg import beats as _beats
 from effint.companions.ecg.operators import PAPER_WINDOW, entropy_potential, moment_sum
 from effint.companions.ecg.published import THRESHOLDS, published_beats

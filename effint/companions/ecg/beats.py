@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter, percentile_filter
 
-from effint._jit import kernel
-from effint._numbers import BoolArray, FloatArray, IntArray
+from effint._support.jit import kernel
+from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.companions.ecg.operators import central_moments
 from effint.companions.ecg.traces import band_pass, pieces
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint import _checks as check
-from effint._jit import kernel
-from effint._numbers import FloatArray
+from effint._support import checks as check
+from effint._support.jit import kernel
+from effint._support.numbers import FloatArray
 from effint.errors import InputError
 
 PAPER_WINDOW = 17

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import find_peaks
 
-from effint._numbers import FloatArray, IntArray
+from effint._support.numbers import FloatArray, IntArray
 from effint.companions.ecg.operators import central_moments, entropy_potential
 from effint.companions.ecg.traces import pieces
 

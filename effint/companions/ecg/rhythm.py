@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 
-from effint import _checks as check
-from effint._numbers import FloatArray, IntArray
+from effint._support import checks as check
+from effint._support.numbers import FloatArray, IntArray
 from effint.errors import InputError
 
 _NORMAL = 0.2  # of the local median: the usual rule for leaving out ectopic and missed beats

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.signal import butter
 
-from effint import _checks as check
-from effint._jit import kernel
-from effint._numbers import BoolArray, FloatArray, IntArray
+from effint._support import checks as check
+from effint._support.jit import kernel
+from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.errors import InputError
 
 LOWEST_RATE = 100.0  # a QRS complex of 80 ms then has 8 samples

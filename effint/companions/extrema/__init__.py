@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from effint import _checks as check
-from effint._numbers import IntArray
+from effint._support import checks as check
+from effint._support.numbers import IntArray
 from effint.companions.extrema import linking
 from effint.companions.extrema.areas import find_areas
 from effint.companions.extrema.points import CONE, OMEGAS, Points, find_points

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from effint._jit import kernel
-from effint._numbers import IntArray
+from effint._support.jit import kernel
+from effint._support.numbers import IntArray
 from effint.companions.extrema.points import Points
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from effint._jit import kernel
-from effint._numbers import FloatArray, IntArray
+from effint._support.jit import kernel
+from effint._support.numbers import FloatArray, IntArray
 
 TYPES = ("constant", "rising", "falling", "rising_falling", "falling_rising")
 _LEAST_DRIFT = 0.03  # of the frequency, and more than one step of scale

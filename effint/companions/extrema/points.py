@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from effint._jit import kernel
-from effint._numbers import ComplexArray, FloatArray, IntArray
+from effint._support.jit import kernel
+from effint._support.numbers import ComplexArray, FloatArray, IntArray
 from effint.timefreq.continuous import transform_blocks
 
 # Each wavelet's angular frequency at scale 1: a sinusoid of ω radians a sample peaks at a = this/ω.

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint import _checks as check
-from effint._numbers import FloatArray
+from effint._support import checks as check
+from effint._support.numbers import FloatArray
 from effint.companions.spectral_entropy.spectra import (
     Epochs,
     entropy_in_bands,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.special import entr
 
-from effint._numbers import ComplexArray, FloatArray
+from effint._support.numbers import ComplexArray, FloatArray
 
 _BLOCK_VALUES = 1 << 21
 

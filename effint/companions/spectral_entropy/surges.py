@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from effint._numbers import ComplexArray, FloatArray
+from effint._support.numbers import ComplexArray, FloatArray
 from effint.companions.spectral_entropy.spectra import Epochs
 
 _FRAME = 16  # epoch lengths that a surge is compared with; the background may drift beyond them

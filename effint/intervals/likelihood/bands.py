@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from effint._numbers import BoolArray, ComplexArray, FloatArray, IntArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray
 
 MARGIN = 0.3  # seconds read and padded on each side, for the filters to settle
 _STEPS_IN_WINDOW = 200

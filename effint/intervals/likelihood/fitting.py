@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from effint._numbers import BoolArray, ComplexArray, FloatArray, IntArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray
 from effint.intervals.likelihood.bands import Bands
 from effint.intervals.likelihood.ratios import IMPOSSIBLE, log_ratios
 from effint.intervals.likelihood.responses import (

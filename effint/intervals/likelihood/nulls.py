@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from effint._numbers import BoolArray, FloatArray, IntArray
+from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.intervals.likelihood.fitting import Fitter
 from effint.intervals.likelihood.ratios import log_ratios
 from effint.intervals.likelihood.responses import Response

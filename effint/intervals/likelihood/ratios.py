@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from effint._jit import kernel
-from effint._numbers import BoolArray, ComplexArray, FloatArray, IntArray
+from effint._support.jit import kernel
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray
 
 Singles = NDArray[np.float32]
 IMPOSSIBLE = -1e30

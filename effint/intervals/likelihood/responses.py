@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from effint._numbers import BoolArray, ComplexArray, FloatArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray
 from effint.intervals.likelihood.bands import Bands, Clock
 from effint.intervals.likelihood.ratios import Noise, Shape, measure_noise
 from effint.intervals.likelihood.screening import Candidate, wavelet_sigma

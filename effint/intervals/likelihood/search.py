@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from effint._jit import map_threads, thread_count
-from effint._numbers import BoolArray, FloatArray, IntArray, nearest_int
-from effint._progress import progress_bar
+from effint._support.jit import map_threads, thread_count
+from effint._support.numbers import BoolArray, FloatArray, IntArray, nearest_int
+from effint._support.progress import progress_bar
 from effint.errors import EffintWarning, InputError
 from effint.intervals.likelihood import nulls
 from effint.intervals.likelihood.bands import Bands, Clock

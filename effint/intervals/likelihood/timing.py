@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from effint._jit import kernel
-from effint._numbers import FloatArray, IntArray
+from effint._support.jit import kernel
+from effint._support.numbers import FloatArray, IntArray
 from effint.intervals.likelihood.ratios import Singles
 
 _DURATION_RATIO = 1.04

@@ -1,0 +1,1 @@
+"""What every layer needs: checks, text files, progress, lazy imports and compilation."""

@@ -1,0 +1,1 @@
+"""What follows from intervals: aligned ERSP, quality, features and statistics."""

@@ -1,0 +1,123 @@
+"""Effective intervals as features for scikit-learn."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from effint._support.numbers import FloatArray
+from effint.errors import InputError
+from effint.intervals.find import method_for_arrays
+from effint.intervals.registry import get_method
+from effint.intervals.result import Intervals
+from effint.intervals.settings import DEFAULT_WINDOW, Search
+from effint.intervals.trials import Trials
+
+_FEATURES = ("onset", "offset", "duration", "score", "power_db")
+
+
+class IntervalFeatures(TransformerMixin, BaseEstimator):
+    """Turn epochs into each signal's onset, offset, duration, score and power in the interval.
+
+    Everything that needs several trials is learned in ``fit``: the likelihood method's bands,
+    baseline and priors, and the medians that stand in for a trial without an interval. So
+    ``transform`` treats each trial on its own, and nothing leaks in cross-validation.
+
+    Parameters
+    ----------
+    sfreq, tmin : float
+        The sampling rate in Hz and the first sample's time in seconds. ``mne.Epochs`` bring theirs.
+    window, method, freqs, min_length, baseline
+        As for `find_intervals_array`.
+
+    Notes
+    -----
+    ``X`` is (trials, signals, samples). The score is compressed by ``arcsinh``. The power is that
+    of the responding band over the baseline for "likelihood", else the signal's variance.
+    """
+
+    def __init__(
+        self,
+        sfreq: float | None = None,
+        tmin: float | None = None,
+        window: tuple[float, float] = DEFAULT_WINDOW,
+        method: str = "likelihood",
+        *,
+        freqs: Sequence[float] | None = None,
+        min_length: float | None = None,
+        baseline: tuple[float, float] | None = None,
+    ) -> None:
+        self.sfreq, self.tmin, self.window, self.method = sfreq, tmin, window, method
+        self.freqs, self.min_length, self.baseline = freqs, min_length, baseline
+
+    def fit(self, X: Any, y: Any = None) -> "IntervalFeatures":
+        """Learn from these trials. The labels are not used."""
+        self.fit_transform(X)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None, **_: Any) -> FloatArray:
+        """Learn from these trials, and return their features."""
+        trials, search = self._read(X)
+        self.layout_ = _layout(trials)
+        found, self.models_ = method_for_arrays(trials, search).fit(trials, search)
+        features = _features(trials, found)
+        self.medians_ = np.ma.median(np.ma.masked_invalid(features), axis=0).filled(0.0)
+        return np.where(np.isfinite(features), features, self.medians_)
+
+    def transform(self, X: Any) -> FloatArray:
+        """Return (trials, 5 · signals)."""
+        check_is_fitted(self)
+        trials, search = self._read(X)
+        if _layout(trials) != self.layout_:
+            raise InputError(
+                f"These epochs have (signals, first sample, last sample, rate) {_layout(trials)}, "
+                f"but those in fit had {self.layout_}."
+            )
+        # The first release kept no models for the methods that learn nothing.
+        model = getattr(self, "models_", None)
+        found = method_for_arrays(trials, search).find(trials, search, model)
+        features = _features(trials, found)
+        return np.where(np.isfinite(features), features, self.medians_)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """Name the columns; ``input_features`` may name the signals."""
+        check_is_fitted(self)
+        numbered = [f"signal{index}" for index in range(self.layout_[0])]
+        signals = numbered if input_features is None else input_features
+        return np.array([f"{s}_{name}" for s in signals for name in _FEATURES], dtype=object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
+
+    def _read(self, X: Any) -> tuple[Trials, Search]:
+        sfreq, tmin = self.sfreq, self.tmin
+        if (
+            isinstance(X, list) and X and hasattr(X[0], "get_data")
+        ):  # how scikit-learn splits Epochs
+            sfreq, tmin = X[0].info["sfreq"], X[0].tmin
+            X = np.concatenate([epoch.get_data(verbose="error") for epoch in X])
+        elif hasattr(X, "get_data"):
+            sfreq, tmin, X = X.info["sfreq"], X.tmin, X.get_data(verbose="error")
+        if sfreq is None or tmin is None:
+            raise InputError("IntervalFeatures needs sfreq and tmin, unless it gets mne.Epochs.")
+        options: dict[str, Any] = {n: getattr(self, n) for n in ("freqs", "min_length", "baseline")}
+        return Trials.from_array(X, sfreq, tmin), Search(self.window, self.method, **options)
+
+
+def _layout(trials: Trials) -> tuple[int, int, int, float]:
+    return trials.n_signals, int(trials.first[0]), int(trials.last[0]), trials.sfreq
+
+
+def _features(trials: Trials, found: Intervals) -> FloatArray:
+    power = found.effect_db.copy()
+    if not get_method(found.method).is_tested:
+        inside = found.mask(trials.seconds(np.arange(trials.first[0], trials.last[0] + 1)))
+        for place in zip(*np.nonzero(inside.any(axis=2)), strict=True):
+            variance = trials.samples[place][inside[place]].var(dtype=float)
+            power[place] = 10 * np.log10(variance) if variance else np.nan
+    columns = (found.onset, found.offset, found.duration, np.arcsinh(found.score), power)
+    return np.stack(columns, axis=2).reshape(len(trials), -1)

@@ -1,0 +1,123 @@
+"""The flags that several commands share."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from effint.intervals.registry import METHOD_NAMES, describe_method
+
+RECORDING_HELP = "a .set file; also EDF, BDF, BrainVision (.vhdr), Neuroscan (.cnt) or FIF"
+# Flags that are absent stay out of the namespace, so that a settings file can supply them.
+_ABSENT: dict[str, Any] = {"default": argparse.SUPPRESS}
+
+
+def number(text: str) -> float:
+    """Read a number, also with the minus sign that a document has."""
+    return float(text.replace("−", "-").replace("–", "-"))
+
+
+def path(text: str) -> Path:
+    """Read a path; not every shell expands the tilde."""
+    return Path(text).expanduser()
+
+
+def add_signal_flags(parser: Any) -> None:
+    """Which components or channels, and the ICA."""
+    many: dict[str, Any] = {"action": "extend", **_ABSENT}
+    parser.add_argument(
+        "--channels",
+        nargs="*",
+        metavar="CHANNEL",
+        help="skip ICA and use these channels (labels, numbers or ranges; none: all)",
+        **many,
+    )
+    parser.add_argument(
+        "--components", nargs="*", metavar="N", help="use these, such as 1 4-7 (none: all)", **many
+    )
+    parser.add_argument(
+        "--ica",
+        choices=("picard", "fastica", "infomax"),
+        help="the algorithm for a file without ICA (default: picard)",
+        **_ABSENT,
+    )
+    parser.add_argument(
+        "--new-ica", action="store_true", help="run ICA even if the file has one", **_ABSENT
+    )
+    parser.add_argument("--seed", type=int, help="for ICA (default: 0)", **_ABSENT)
+
+
+def add_search_flags(parser: argparse.ArgumentParser) -> None:
+    """The settings of `effint.find_intervals`, in ms and from 1."""
+    what = parser.add_argument_group("trials and signals")
+    what.add_argument(
+        "--settings",
+        "--config",
+        type=path,
+        metavar="FILE.toml",
+        help="read settings from a file; flags override it",
+    )
+    what.add_argument(
+        "--events",
+        nargs="+",
+        action="extend",
+        metavar="TYPE",
+        help="the event types that make trials (default for epochs: their time zero)",
+        **_ABSENT,
+    )
+    what.add_argument(
+        "--window-ms",
+        nargs=2,
+        type=number,
+        metavar=("START", "END"),
+        help="where to search, around the event (default: -500 1500)",
+        **_ABSENT,
+    )
+    add_signal_flags(what)
+    how = parser.add_argument_group("the search")
+    how.add_argument(
+        "--method",
+        choices=METHOD_NAMES,
+        help=" ".join(f"{name}: {describe_method(name)}" for name in METHOD_NAMES)
+        + " (default: negentropy)",
+        **_ABSENT,
+    )
+    for flag, nargs, names, text in (
+        ("--cycles", "+", "N", "the wavelets' cycles, as in newtimef (default: 0.3 0.5)"),
+        ("--freqs", "+", "HZ", "a range or a list of frequencies (default: up to 50)"),
+        ("--n-freqs", None, "N", "how many frequencies the range has"),
+        ("--min-length-ms", None, "MS", "the shortest interval (default: 5; likelihood: 50)"),
+        ("--keep-fraction", None, "F", "the share of best frequencies to combine (default: 0.25)"),
+        ("--baseline-ms", 2, ("START", "END"), "likelihood's baseline (default: -1000 0)"),
+    ):
+        how.add_argument(flag, nargs=nargs, type=number, metavar=names, help=text, **_ABSENT)
+    how.add_argument(
+        "--combine",
+        choices=("mean", "max", "union"),
+        help="how the frequencies' intervals become one (default: mean)",
+        **_ABSENT,
+    )
+    how.add_argument(
+        "--search",
+        choices=("vnd", "exhaustive"),
+        help="the paper's descent (default), or every interval",
+        **_ABSENT,
+    )
+
+
+def add_event_output_flag(parser: Any, what: str) -> None:
+    """``--add-events``."""
+    text = f"also write {what} as events"
+    parser.add_argument("--add-events", action="store_true", help=text, **_ABSENT)
+
+
+def add_response_flag(parser: Any) -> None:
+    """``--response-events``."""
+    text = "the event types of the subject's responses, for reaction times"
+    parser.add_argument(
+        "--response-events", nargs="+", action="extend", metavar="TYPE", help=text, **_ABSENT
+    )
+
+
+def add_overwrite_flag(parser: Any) -> None:
+    """``--overwrite``."""
+    parser.add_argument("--overwrite", action="store_true", help="replace existing outputs")

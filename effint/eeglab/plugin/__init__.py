@@ -1,0 +1,1 @@
+"""The 2015 plugin's functions, under their own names."""

@@ -1,0 +1,73 @@
+"""``ploteffectiveintervals``."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from effint._support.checks import whole
+from effint.eeglab import options as read
+from effint.eeglab.options import Option, gather_options, is_empty, read_options
+from effint.eeglab.plugin.mean_interval import read_effints
+from effint.errors import InputError
+from effint.plots.scroll import Page, Scroller
+from effint.recordings.dataset_intervals import DatasetIntervals
+from effint.recordings.loading import load_recording
+from effint.recordings.signals import choose_signals
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_OPTIONS = {
+    "winlength": Option(None, read.positive),
+    "time": Option(0.0, read.number),
+    "spacing": Option(None, read.positive),
+    "title": Option("Effective intervals", read.text),
+    "legacy": Option(True, read.switch),  # the picture shows EFFINTS as it is, either way
+}
+
+
+def ploteffectiveintervals(
+    EEG: Any, EFFINTS: Any, components: Any = None, *pairs: Any, **keywords: Any
+) -> "Figure":
+    """Shade each interval on the scrolling activations, with the events marked.
+
+    The slider and the arrow keys scroll, and + and − change the scale.
+
+    Parameters
+    ----------
+    EEG : Dataset
+    EFFINTS : array of dicts, or a result of `find_intervals`
+    components : list of int, optional
+        From 1; by default all.
+    *pairs, **keywords
+        'winlength' (how much to show; by default 5 epochs or 10 s) and 'time' (how much to skip),
+        both in epochs or else seconds; 'spacing' (µV between rows); 'title'.
+    """
+    options = read_options("ploteffectiveintervals", gather_options(pairs, keywords), _OPTIONS)
+    dataset = load_recording(EEG)
+    table, kind = read_effints(dataset, EFFINTS)
+    rows = np.arange(len(table.values))
+    if isinstance(EFFINTS, DatasetIntervals):
+        dataset, rows = EFFINTS.dataset, EFFINTS.signals
+    if not is_empty(components):
+        rows = np.array([whole("components", n) for n in read.vector("components", components)]) - 1
+        if rows.max() >= len(table.values):
+            raise InputError(
+                f"There is no {kind} {rows.max() + 1}; EFFINTS has {len(table.values)}."
+            )
+    signals = choose_signals(dataset, kind, rows)
+    _, starts, ends = table.of_events(signals.indices, np.arange(len(dataset.event_types)))
+    page = Page(
+        signals.end_to_end(dataset),
+        signals.labels,
+        starts.T,
+        ends.T,
+        dataset.event_latencies - 1,
+        dataset.event_types,
+        dataset.pnts if dataset.is_epoched else None,
+        dataset.xmin,
+    )
+    unit, usual = (dataset.pnts, 5) if dataset.is_epoched else (dataset.srate, 10)
+    width = max(round((options["winlength"] or usual) * unit), 2)
+    start = max(round(options["time"] * unit), 0)
+    return Scroller(page, width, start, options["spacing"], options["title"]).figure

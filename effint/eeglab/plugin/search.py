@@ -1,0 +1,199 @@
+"""The plugin's searches: on one row of numbers, and on a whole dataset."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from effint._support.numbers import BoolArray, FloatArray, nearest_int
+from effint.eeglab.options import Option, gather_options, matrix, number, read_options, switch
+from effint.eeglab.plugin.tables import (
+    defects_in_effect,
+    search_corrected,
+    search_legacy,
+)
+from effint.errors import EffintWarning, InputError
+from effint.intervals.matlab.calls import PluginCall, plugin_rules
+from effint.intervals.negentropy.vnd import negentropy, search_one_pass, search_rows, search_rules
+from effint.intervals.scan import warn_of_faults
+from effint.recordings.events import match_types, type_names, unknown_type
+from effint.recordings.loading import load_recording
+from effint.recordings.signals import choose_channels, choose_components
+from effint.storage.effints import MatlabStruct
+from matlab_bridge import Dataset
+
+_TIMES = ("left_ms", "right_ms", "constraint_left_ms", "constraint_right_ms")
+
+
+def calcnegentropy(x: ArrayLike) -> float:
+    """Return m3²/12 + (m4 − 3·m2²)²/48, where the m are the raw moments of ``x``."""
+    return float(negentropy(_row(x)))
+
+
+def effectiveinterval(
+    x: ArrayLike,
+    limit: float = 0,
+    offset: float = 0,
+    constraint_left: float = 0,
+    constraint_right: float = 0,
+    superiority: float = 1,
+    min_len: float = 3,
+) -> MatlabStruct:
+    """Search the first ``limit`` samples of ``x`` by VND for the interval of highest negentropy.
+
+    An interval outside the constraints yields to any with 1/``superiority`` of its negentropy.
+    Returns ``negentropy``, ``left`` and ``right`` (from 1), and ``offset`` as it was given.
+    """
+    row = _row(x)
+    zone = (
+        _samples("constraint_left", constraint_left) - 1,
+        _samples("constraint_right", constraint_right) - 1,
+    )
+    factor, shortest = number("superiority", superiority), int(number("min_len", min_len))
+    rules = plugin_rules(len(row), _samples("limit", limit), zone, factor, shortest)
+    return _interval(search_rows(row[None], rules)[0], offset)
+
+
+def effectiveinterval2(x: ArrayLike, limit: float = 0, offset: float = 0) -> MatlabStruct:
+    """The plugin's earlier search, in one pass. It returns what `effectiveinterval` does."""
+    row = _row(x)
+    top = search_rules(len(row), 0, limit=_samples("limit", limit)).top
+    return _interval(search_one_pass(row, top), offset)
+
+
+def _row(x: ArrayLike) -> FloatArray:
+    values = matrix("x", x)
+    if not values.size or values.squeeze().ndim > 1:
+        raise InputError(f"'x' has the shape {values.shape}; it must be one row of numbers.")
+    return values.ravel()
+
+
+def _samples(name: str, value: Any) -> int:
+    return nearest_int(number(name, value))
+
+
+def _interval(best: Any, offset: Any) -> MatlabStruct:
+    left, right = int(best[1]) + 1, int(best[2]) + 1
+    return MatlabStruct(negentropy=float(best[0]), left=left, right=right, offset=offset)
+
+
+def _variant(name: str, variant: str, summary: str) -> Any:
+    def calculate(
+        EEG: Any,
+        eventtypes: Any,
+        left_ms: float,
+        right_ms: float,
+        constraint_left_ms: float = 0,
+        constraint_right_ms: float = 0,
+        superiority: float = 1,
+        min_len_ms: float = 5,
+        *pairs: Any,
+        **keywords: Any,
+    ) -> NDArray[np.object_]:
+        """{summary}
+
+        Parameters
+        ----------
+        EEG : Dataset
+            With ICA.
+        eventtypes : list of text or numbers
+        left_ms, right_ms : float
+            How far the window reaches before and after each event.
+        constraint_left_ms, constraint_right_ms, superiority : float
+            The preferred part of the window; see `effectiveinterval`.
+        min_len_ms : float
+        *pairs, **keywords
+            ``'legacy', 'off'`` removes the plugin's defects.
+
+        Returns
+        -------
+        EFFINTS : object array of dicts, shape (components, events + 1)
+            ``offset + left`` and ``offset + right`` are samples of the data laid end to end,
+            from 1. Events of other types have a ``negentropy`` of −1.
+        """
+        given = (
+            left_ms,
+            right_ms,
+            constraint_left_ms,
+            constraint_right_ms,
+            superiority,
+            min_len_ms,
+        )
+        names = (*_TIMES, "superiority", "min_len_ms")
+        call = PluginCall(variant, *map(number, names, given))
+        return _calculate(name, EEG, eventtypes, call, gather_options(pairs, keywords))
+
+    calculate.__name__ = calculate.__qualname__ = name
+    calculate.__doc__ = (calculate.__doc__ or "").format(summary=summary)
+    return calculate
+
+
+_MEAN = "Find each event's interval in each component's ERSP: the mean over the best frequencies."
+calceffectiveintervals = _variant("calceffectiveintervals", "mean", _MEAN)
+calceffectiveintervals_ersp_mean = _variant("calceffectiveintervals_ersp_mean", "mean", _MEAN)
+calceffectiveintervals_ersp_max = _variant(
+    "calceffectiveintervals_ersp_max", "max", "Find each event's interval at its best frequency."
+)
+calceffectiveintervals_ersp_union = _variant(
+    "calceffectiveintervals_ersp_union", "union", "Find what the best frequencies' intervals span."
+)
+calceffectiveintervals_ampl = _variant(
+    "calceffectiveintervals_ampl", "ampl", "Find each event's interval in the activations."
+)
+
+
+def lazorenko_calceffectiveintervals(
+    EEG: Any, eventtypes: Any, left_ms: float, right_ms: float, *pairs: Any, **keywords: Any
+) -> NDArray[np.object_]:
+    """`calceffectiveintervals_ampl` on the channels, with windows that end at the next event."""
+    call = PluginCall("lazorenko", number("left_ms", left_ms), number("right_ms", right_ms))
+    given = gather_options(pairs, keywords)
+    return _calculate("lazorenko_calceffectiveintervals", EEG, eventtypes, call, given)
+
+
+def _calculate(
+    name: str, EEG: Any, eventtypes: Any, call: PluginCall, given: Mapping[str, Any]
+) -> NDArray[np.object_]:
+    legacy = is_legacy(name, given)
+    dataset = load_recording(EEG)
+    if max(call.left_ms, 0) + call.right_ms <= 0:
+        raise InputError(
+            f"left_ms is {call.left_ms:g} and right_ms {call.right_ms:g}, which leaves no window. "
+            "Both count away from the event: 500, 1500 is −500 to 1500 ms."
+        )
+    chosen = chosen_events(dataset, eventtypes)
+    signals = (choose_channels if call.variant == "lazorenko" else choose_components)(dataset)
+    if not legacy:
+        return search_corrected(dataset, signals, chosen, call).to_dicts()
+    table, faults = search_legacy(dataset, signals, chosen, call)
+    warn_of_faults(faults, "a placeholder or NaN")
+    warn_of_defects(name, defects_in_effect(dataset, chosen, call))
+    return table.to_dicts()
+
+
+def is_legacy(function: str, given: Mapping[str, Any]) -> bool:
+    """Read options of which 'legacy' is the only one."""
+    return bool(read_options(function, given, {"legacy": Option(True, switch)})["legacy"])
+
+
+def chosen_events(dataset: Dataset, types: Any) -> BoolArray:
+    """Mark the events of these types. Scripts often list types that some of their files lack."""
+    chosen, missing = match_types(dataset.event_types, type_names(types))
+    if not chosen.any():
+        raise unknown_type(dataset, missing)
+    if missing:
+        warnings.warn(str(unknown_type(dataset, missing)), EffintWarning, stacklevel=4)
+    return chosen
+
+
+def warn_of_defects(function: str, defects: Sequence[str]) -> None:
+    """Say in one warning how the plugin's defects changed a result."""
+    if defects:
+        warnings.warn(
+            f"{function} keeps the defects of the 2015 plugin, and they change this result: "
+            f"{'; '.join(defects)}. Pass 'legacy', 'off' to remove them.",
+            EffintWarning,
+            stacklevel=4,
+        )

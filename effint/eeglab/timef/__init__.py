@@ -1,0 +1,1 @@
+"""``newtimef`` and its relatives: EEGLAB's options, outputs and quirks."""

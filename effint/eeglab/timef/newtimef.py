@@ -1,0 +1,187 @@
+"""EEGLAB's ``newtimef``: event-related spectral perturbation and inter-trial coherence."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from effint._support.numbers import FloatArray
+from effint.eeglab.options import count, gather_options, limits, matrix, positive
+from effint.eeglab.timef.axes import Epoch
+from effint.eeglab.timef.condition import Condition, analyse
+from effint.eeglab.timef.contrast import check_contrast_options, contrast
+from effint.eeglab.timef.figure import draw
+from effint.eeglab.timef.options import Options, read_timef_options, warn
+from effint.eeglab.timef.transform import read_warp
+from effint.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Extras:
+    """What EEGLAB only draws. These are attributes, so the tuple unpacks as MATLAB's outputs do."""
+
+    erspmask: Any = None
+    itcmask: Any = None
+    figure: "Figure | None" = None
+
+
+class _Outputs(NamedTuple):
+    ersp: Any
+    itc: Any
+    powbase: Any
+    times: FloatArray
+    freqs: FloatArray
+    erspboot: Any
+    itcboot: Any
+    tfdata: Any
+
+
+class TimefResult(_Outputs, Extras):
+    """The outputs of `newtimef`."""
+
+
+Result = TypeVar("Result", bound=Extras)
+
+
+def copy_extras(source: Extras, target: Result) -> Result:
+    """Give ``target`` the masks and the figure of ``source``."""
+    vars(target).update(vars(source))
+    return target
+
+
+def newtimef(
+    data: Any,
+    frames: int,
+    tlimits: ArrayLike = (-1000, 2000),
+    srate: float = 250,
+    cycles: Any = 0,
+    *pairs: Any,
+    **keywords: Any,
+) -> TimefResult:
+    """Compute the ERSP and ITC of one signal's trials as EEGLAB 2024.2 does, and draw them.
+
+    Parameters
+    ----------
+    data : array, shape (frames, trials), (1, frames, trials) or (frames * trials,)
+        A list or tuple of two such arrays compares two conditions.
+    frames : int
+        Samples in a trial.
+    tlimits : [start, end]
+        The times of a trial's first and last sample, in ms.
+    srate : float
+        The sampling rate in Hz.
+    cycles : float or sequence
+        0 for FFTs; else the wavelets' cycles: one number, a pair such as [3, 0.5], or a number for
+        each frequency.
+    *pairs, **keywords
+        EEGLAB's options, as name–value pairs or keywords; docs/time-frequency.md lists them. The
+        last of a repeated option wins, and an unknown one is an error.
+
+    Returns
+    -------
+    ersp, itc : arrays, shape (freqs, times)
+        Power relative to the baseline, in dB by default, and the complex coherence.
+    powbase : array, shape (freqs,)
+    times, freqs : arrays
+        In ms and Hz.
+    erspboot, itcboot : arrays, shape (freqs, 2) and (freqs,)
+        Significance limits; empty without 'alpha'.
+    tfdata : complex array, shape (freqs, times, trials)
+
+    With two conditions ``ersp``, ``itc`` and the limits are lists of three (first, second,
+    difference), and ``powbase`` and ``tfdata`` lists of two. The named tuple also has
+    ``erspmask`` and ``itcmask`` (the significant points) and ``figure``, each None if not made.
+    """
+    if isinstance(cycles, str):  # newtimef(data, frames, tlimits, srate, 'cycles', [3 0.5], ...)
+        cycles, pairs = 0, (cycles, *pairs)
+    given = {"cycles": cycles} | gather_options(pairs, keywords)
+    return run_timef(data, frames, tlimits, srate, given)
+
+
+def run_timef(
+    data: Any,
+    frames: Any,
+    tlimits: Any,
+    srate: Any,
+    given: Mapping[str, Any],
+    interval: tuple[float, float] | None = None,
+) -> TimefResult:
+    """`newtimef` with gathered options; the figure marks ``interval`` (ms)."""
+    options = read_timef_options(given)
+    epoch = Epoch(count("frames", frames), limits("tlimits", tlimits), positive("srate", srate))
+    groups = [_trials(part, epoch.samples) for part in _conditions(data)]
+    if len(groups) == 2:
+        check_contrast_options(options)
+    _check_units(epoch)
+    warp = read_warp(epoch, options, [len(trials) for trials in groups])
+    rng = np.random.default_rng(options["seed"])
+    conditions = [analyse(trials, epoch, options, warp, rng) for trials in groups]
+    if len(conditions) == 2:
+        conditions.append(contrast(conditions[0], conditions[1], options, rng))
+    result = _outputs(conditions, options)
+    if options["plotersp"] or options["plotitc"]:
+        result.figure = draw(conditions, epoch, options, warp, interval)
+    return result
+
+
+def _conditions(data: Any) -> list[Any]:
+    if isinstance(data, np.ndarray) and data.dtype == object:
+        data = list(data.ravel())
+    if not isinstance(data, list | tuple) or not data:
+        return [data]
+    if len(data) == 2 and not np.isscalar(data[0]):
+        return list(data)
+    if isinstance(data[0], np.ndarray) and data[0].ndim > 1:
+        raise InputError(f"'data' is a list of {len(data)} conditions; give one array, or two.")
+    return [data]
+
+
+def _trials(data: Any, frames: int) -> FloatArray:
+    """From MATLAB's layouts to (trials, samples)."""
+    values = matrix("data", data).squeeze()
+    if values.ndim == 1 and values.size and values.size % frames == 0:
+        values = values.reshape(-1, frames).T
+    if values.ndim != 2 or len(values) != frames or not values.size or frames < 2:
+        raise InputError(
+            f"'data' has the shape {np.shape(data)}, and 'frames' is {frames}. Give one channel or "
+            "component as (frames, trials), or its trials end to end."
+        )
+    if len(broken := np.flatnonzero(~np.isfinite(values).all(axis=0))):
+        raise InputError(
+            f"'data' has NaN or Inf in {len(broken)} of {values.shape[1]} trials, first in trial "
+            f"{broken[0] + 1}, which would spoil the means over trials. Leave those trials out."
+        )
+    return np.ascontiguousarray(values.T)
+
+
+def _check_units(epoch: Epoch) -> None:
+    span, duration = epoch.tlimits[1] - epoch.tlimits[0], 1000 * epoch.samples / epoch.srate
+    if span < min(30, duration / 100):
+        warn(
+            f"'tlimits' spans {span:g} ms, but {epoch.samples} samples at {epoch.srate:g} Hz last "
+            f"{duration:g} ms. Give 'tlimits' in milliseconds, not seconds."
+        )
+
+
+def _outputs(conditions: list[Condition], options: Options) -> TimefResult:
+    def each(name: str, first: int = 3) -> Any:
+        values = [getattr(condition, name) for condition in conditions[:first]]
+        return values if len(values) > 1 else values[0]
+
+    tested = 3 if options["alpha"] else 1
+    tfdata = [np.moveaxis(condition.coefficients, 0, -1) for condition in conditions[:2]]
+    result = TimefResult(
+        each("ersp"),
+        each("itc"),
+        each("powbase", 2),
+        conditions[0].times,
+        conditions[0].freqs,
+        each("erspboot", tested),
+        each("itcboot", tested),
+        tfdata if len(tfdata) > 1 else tfdata[0],
+    )
+    result.erspmask, result.itcmask = each("erspmask", tested), each("itcmask", tested)
+    return result

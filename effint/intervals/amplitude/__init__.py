@@ -1,0 +1,1 @@
+"""The published search, on the signal itself."""

@@ -1,0 +1,1 @@
+"""The 2015 plugin exactly, with its defects."""

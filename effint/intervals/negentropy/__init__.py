@@ -1,0 +1,1 @@
+"""The published search, on each trial's ERSP."""

@@ -1,0 +1,1 @@
+"""Filters, resampling, references and ICA: arrays in, arrays out."""

@@ -1,0 +1,95 @@
+"""Intervals together with the dataset, events and signals that they belong to."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from effint._support.numbers import IntArray
+from effint.errors import InputError
+from effint.intervals.result import Intervals
+from effint.intervals.trials import Trials
+from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
+from effint.recordings.run_settings import Settings
+from effint.recordings.signals import Signals, choose_signals
+from matlab_bridge import Dataset
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DatasetIntervals(Intervals):
+    """What `find_intervals` and `read_intervals` return: `Intervals`, and the following.
+
+    Attributes
+    ----------
+    dataset : Dataset
+        The recording, with the ICA that was used.
+    events, epochs : ndarray, shape (trials,)
+        Each trial's event and epoch in the dataset, from 0. An event of -1 means none.
+    event_types : tuple of str
+    signal_kind : {"component", "channel"}
+    signals : ndarray, shape (signals,)
+        The components or channels, from 0.
+    labels : tuple of str
+        Their names.
+    stale : str or None
+        Why a stored result no longer fits its dataset, if it does not.
+    """
+
+    dataset: Dataset
+    events: IntArray
+    epochs: IntArray
+    event_types: tuple[str, ...]
+    signal_kind: str
+    signals: IntArray
+    labels: tuple[str, ...]
+    stale: str | None
+    run_settings: Settings
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The settings that were given, as in a settings file: from 1, in ms."""
+        return self.run_settings.to_user()
+
+    def table_columns(self) -> dict[str, np.ndarray]:
+        """The columns of `to_frame`, for writers that need no pandas."""
+        columns = super().table_columns()
+        trial, column = columns.pop("trial"), columns.pop("signal")
+        return {
+            "trial": trial,
+            "event": self.events[trial],
+            "event_type": np.array(self.event_types, dtype=object)[trial],
+            "epoch": self.epochs[trial],
+            "signal": self.signals[column],
+            "label": np.array(self.labels, dtype=object)[column],
+            **columns,
+        }
+
+
+def describe_trials(dataset: Dataset, places: Places) -> dict[str, Any]:
+    """Return the fields of `DatasetIntervals` that say which trials these are."""
+    types = dataset.event_types
+    return {
+        "events": places.events,
+        "epochs": (places.anchors + places.first) // dataset.pnts,
+        "event_types": tuple("" if event == NO_EVENT else types[event] for event in places.events),
+    }
+
+
+def places_of(result: DatasetIntervals) -> Places:
+    """Where the result's trials lie in its dataset."""
+    if result.stale:
+        raise InputError(f"The stored result is stale: {result.stale}. Run effint on it again.")
+    if result.run_settings.events is None:
+        return place_epochs(result.dataset)
+    return place_events(result.dataset, result.events)
+
+
+def signals_of(result: DatasetIntervals) -> Signals:
+    """The components or channels that are the result's columns."""
+    return choose_signals(result.dataset, result.signal_kind, result.signals)
+
+
+def trials_of(result: DatasetIntervals) -> Trials:
+    """The result's signals around its events."""
+    places = places_of(result)
+    return signals_of(result).trials(result.dataset, places)

@@ -1,0 +1,125 @@
+"""The settings of a run on a dataset, in Python's units and in those that users type and store."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from effint._support import checks as check
+from effint.errors import InputError
+from effint.intervals.registry import method_for
+from effint.intervals.settings import Search
+from effint.recordings.decomposition import ALGORITHMS
+from effint.recordings.events import type_names
+from effint.recordings.signals import ALL, Choice, read_choice
+
+_IN_MILLISECONDS = ("window", "min_length", "baseline")
+_MOST_SIGNALS = 100_000
+
+
+@dataclass(frozen=True)
+class Settings(Search):
+    """A search, with the trials and signals that it is for; see `find_intervals`."""
+
+    events: tuple[str, ...] | None = None
+    channels: Choice | None = None
+    components: Choice | None = None
+    ica: str | None = None
+    new_ica: bool = False
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        method_for(self)
+        if self.events is not None:
+            self._settle("events", type_names(self.events))
+        for name in ("channels", "components"):
+            value = getattr(self, name)
+            self._settle(
+                name, None if value is None or value is False else read_choice(name, value)
+            )
+        if self.ica is not None:
+            check.one_of("ica", self.ica, ALGORITHMS)
+        self._settle("new_ica", switch("new_ica", self.new_ica))
+        self._settle("seed", check.whole("seed", self.seed, 0))
+        if self.channels and (self.components or self.ica or self.new_ica):
+            raise InputError("channels skips ICA, so leave out components, ica and new_ica.")
+
+    @classmethod
+    def from_user(cls, given: Mapping[str, Any]) -> "Settings":
+        """Read settings that count from 1 and are in ms, under the names of `USER_KEYS`."""
+        reject_unknown(given, USER_KEYS)
+        values = {}
+        for key, value in given.items():
+            name = key.removesuffix("_ms")
+            if name in ("window", "baseline"):
+                value = tuple(end / 1000 for end in check.span(key, value, "ms"))
+            elif name == "min_length":
+                value = check.finite(key, value) / 1000
+            elif name in ("channels", "components"):
+                value = from_numbers(name, value)
+            values[name] = value
+        return cls(**values)
+
+    def to_user(self) -> dict[str, Any]:
+        """The inverse of `from_user`, without what is None."""
+        return self.user_form({k: value for k, value in vars(self).items() if value is not None})
+
+    @staticmethod
+    def user_form(values: Mapping[str, Any]) -> dict[str, Any]:
+        """Turn some of Python's arguments into what `from_user` reads, with lists for tuples."""
+        reject_unknown(values, tuple(field.name for field in fields(Settings)))
+        user = {}
+        for name, value in values.items():
+            items = check.as_list(value)
+            if name in _IN_MILLISECONDS:
+                items = [round(1000 * check.finite(name, item), 9) for item in items]
+            elif name in ("channels", "components"):
+                items = [item + 1 if type(item) in (int, float) else item for item in items]
+            key = name + "_ms" * (name in _IN_MILLISECONDS)
+            user[key] = items[0] if np.isscalar(value) else items
+        return user
+
+
+USER_KEYS = tuple(f.name + "_ms" * (f.name in _IN_MILLISECONDS) for f in fields(Settings))
+
+
+def switch(name: str, value: Any) -> bool:
+    """Read true or false, which MATLAB may have stored as 1 or 0."""
+    if not isinstance(value, bool | int | float) or value not in (0, 1):
+        raise InputError(f"{name} is {value!r}; it must be true or false.")
+    return bool(value)
+
+
+def reject_unknown(given: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    """Refuse a misspelt key, and suggest the right one."""
+    for key in given:
+        if key not in known:
+            close = get_close_matches(key.lower(), known, 1)
+            advice = f"Did you mean {close[0]!r}?" if close else f"There are: {', '.join(known)}."
+            raise InputError(f"There is no setting {key!r}. {advice}")
+
+
+def from_numbers(name: str, value: Any) -> Any:
+    """Turn numbers from 1, and ranges such as 1-5 or 1:5, into indices. Labels stay."""
+    words = check.as_list(value)
+    if isinstance(value, bool) or words in ([], [ALL]):
+        return value if isinstance(value, bool) else ALL
+    items: list[int | str] = []
+    for word in words:
+        if not isinstance(word, str):
+            items.append(check.whole(name, word) - 1)
+        elif re.fullmatch(r"(\d{1,9}([-:]\d{1,9})?(,|$))+", word):
+            for part in filter(None, word.split(",")):
+                ends = [check.whole(name, int(end)) for end in re.split("[-:]", part)]
+                if not ends[0] <= ends[-1] <= _MOST_SIGNALS:
+                    raise InputError(f"{name} has {part}, which is no rising range of {name}.")
+                items += range(ends[0] - 1, ends[-1])
+        elif name == "channels":
+            items.append(word)
+        else:
+            raise InputError(f"{name} has {word!r}; give numbers from 1, or a range such as 1-5.")
+    return items

@@ -1,0 +1,135 @@
+"""From a user's choice of components or channels to the signals themselves."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from effint._support.checks import as_list, whole
+from effint._support.numbers import FloatArray, IntArray
+from effint.errors import EffintWarning, InputError
+from effint.intervals.trials import Trials
+from effint.recordings.decomposition import apply_ica, fit_ica
+from effint.recordings.events import Places, event_gaps, name_of
+from matlab_bridge import Dataset, MatlabFileError
+
+ALL = "all"
+Choice = str | tuple[int | str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """Some of a dataset's components or channels."""
+
+    kind: str  # "component" or "channel"
+    indices: IntArray
+    labels: tuple[str, ...]
+    available: int
+    channels: IntArray
+    unmixing: FloatArray | None
+
+    def trials(self, dataset: Dataset, places: Places) -> Trials:
+        """These signals at these places."""
+        pieces = np.zeros(len(places.anchors), dtype=np.int64)
+        source = dataset.samples[None], dataset.srate, self.channels, self.unmixing
+        gaps = event_gaps(dataset, places.events)
+        return Trials(*source, pieces, places.anchors, places.first, places.last, gaps=gaps)
+
+    def end_to_end(self, dataset: Dataset) -> Trials:
+        """These signals as one trial that holds all samples."""
+        zero = np.zeros(1, dtype=np.int64)
+        last = zero + dataset.pnts * dataset.trials - 1
+        return self.trials(dataset, Places(zero - 1, zero, zero, last))
+
+
+def read_choice(name: str, value: Any) -> Choice:
+    """Return ALL, or indices from 0 and labels."""
+    if value is True or (isinstance(value, str) and value == ALL):
+        return ALL
+    if not (items := as_list(value)):
+        raise InputError(f"{name} is empty; name at least one, or give 'all'.")
+    takes_labels = name == "channels"
+    return tuple(i if isinstance(i, str) and takes_labels else whole(name, i, 0) for i in items)
+
+
+def choose_channels(dataset: Dataset, choice: Choice = ALL) -> Signals:
+    """Pick channels by index or label."""
+    labels = [label or f"channel {i + 1}" for i, label in enumerate(dataset.channel_labels)]
+    indices = _indices(dataset, "channel", choice, labels)
+    return Signals(
+        "channel", indices, tuple(labels[i] for i in indices), len(labels), indices, None
+    )
+
+
+def choose_components(dataset: Dataset, choice: Choice = ALL) -> Signals:
+    """Pick components of the dataset's ICA."""
+    if not dataset.has_ica:
+        raise InputError(f"{name_of(dataset)} has no ICA. Run it first, with pop_runica.")
+    unmixing, _, channels = dataset.ica()
+    labels = [f"IC{number}" for number in range(1, len(unmixing) + 1)]
+    indices = _indices(dataset, "component", choice, labels)
+    chosen = tuple(labels[i] for i in indices)
+    return Signals("component", indices, chosen, len(labels), channels, unmixing[indices])
+
+
+def choose_signals(dataset: Dataset, kind: str, indices: Sequence[int] | IntArray) -> Signals:
+    """Pick components or channels by index."""
+    choose = choose_channels if kind == "channel" else choose_components
+    return choose(dataset, tuple(map(int, indices)))
+
+
+def needs_ica(dataset: Dataset, algorithm: str | None, replace: bool) -> bool:
+    """Tell whether ICA must be run, or the dataset's own will do."""
+    if replace or not dataset.has_ica:
+        return True
+    try:
+        dataset.ica()
+    except MatlabFileError as error:
+        if algorithm:
+            warnings.warn(f"{error}. A new one is fitted.", EffintWarning, stacklevel=2)
+            return True
+        raise MatlabFileError(
+            f"{error} (--new-ica, or new_ica=True in Python), or analyse channels (--channels)."
+        ) from None
+    if algorithm:
+        warnings.warn(
+            f"{name_of(dataset)} has an ICA of its own, which is used. To run {algorithm} in its "
+            "place, add --new-ica (new_ica=True in Python).",
+            EffintWarning,
+            stacklevel=2,
+        )
+    return False
+
+
+def with_ica(dataset: Dataset, algorithm: str | None, replace: bool, seed: int) -> Dataset:
+    """Return the dataset if its ICA will do, else a copy with a new one."""
+    if not needs_ica(dataset, algorithm, replace):
+        return dataset
+
+    return apply_ica(dataset, fit_ica(dataset, algorithm=algorithm or "picard", seed=seed))
+
+
+def _indices(dataset: Dataset, kind: str, choice: Choice, labels: list[str]) -> IntArray:
+    if choice == ALL:
+        return np.arange(len(labels))
+    indices = []
+    plain = [label.strip().lower() for label in labels]
+    for item in choice:
+        if not isinstance(item, str):
+            if item >= len(labels):
+                raise InputError(
+                    f"{name_of(dataset)} has {len(labels)} {kind}s, so there is no number "
+                    f"{item + 1} (index {item} in Python)."
+                )
+            indices.append(item)
+        elif item in labels or item.strip().lower() in plain:
+            indices.append(
+                labels.index(item) if item in labels else plain.index(item.strip().lower())
+            )
+        else:
+            raise InputError(
+                f"{name_of(dataset)} has no {kind} {item!r}. It has: {', '.join(labels)}."
+            )
+    return np.array(list(dict.fromkeys(indices)), dtype=np.int64)

@@ -1,1 +1,0 @@
-"""Which trials and which signals of a dataset a user means."""
