@@ -8,7 +8,7 @@ from effint.cli import companion
 from effint.cli.flags.bumps import VIEW_SECONDS
 from effint.companions import bumps
 from effint.errors import InputError
-from effint.plots.companions import plot_bumps
+from effint.plots.bumps import plot_bumps
 from effint.recordings.stretches import Stretch
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from effint.cli import companion
 from effint.companions.spectral_entropy import locate_pattern
-from effint.plots.companions import plot_pattern
+from effint.plots.entropy import plot_pattern
 
 _MOST_LISTED = 10
 

@@ -1,6 +1,5 @@
 """The companions' figures, after those of their papers. ``shift`` is the first sample's time."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,83 +11,10 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from effint.companions.bumps import BumpModel
     from effint.companions.extrema import Chains
-    from effint.companions.spectral_entropy import Pattern
 
-_KINDS = {"spike_wave": "C3", "sharp_slow_wave": "C1", "spindle": "C2"}
 _AREAS = {"initial": "C2", "final": "C3", "intermediate": "C0"}
 _WAVES = {"P": "C0", "QRS": "C3", "T": "C2"}
-
-
-def plot_pattern(pattern: "Pattern", shift: float) -> "Figure":
-    """h(f) with the band, and Γ with the epoch, beside the single leads' wide-band Γ."""
-    figure = new_figure(11, 3.8)
-    entropy, narrow, wide = figure.subplots(1, 3)
-    middles = shift + pattern.times + (pattern.stop - pattern.start) / 2
-    entropy.plot(pattern.freqs, pattern.h, "k", linewidth=1)
-    entropy.set(title="Entropy across epochs (eq. 12)", xlabel="Frequency (Hz)", ylabel="h(f)")
-    narrow.plot(middles, pattern.gamma, "k", linewidth=1)
-    narrow.set_title("All leads, in the band (eq. 15)")
-    wide.plot(middles, pattern.gamma_wide.T, color="0.5", linewidth=0.6)
-    wide.set_title("Each lead, wide band (eq. 4)")
-    colour = "gold" if pattern.found else "0.85"
-    entropy.axvspan(*pattern.band, color=colour, alpha=0.5, zorder=0)
-    for axes in (narrow, wide):
-        axes.axvspan(shift + pattern.start, shift + pattern.stop, color=colour, alpha=0.5, zorder=0)
-        axes.set(xlabel="Middle of the epoch (s)", ylabel="Γ")
-    verdict = "A pattern" if pattern.found else "Nothing found; the likeliest place is"
-    figure.suptitle(
-        f"{verdict} at {pattern.band[0]:.0f}–{pattern.band[1]:.0f} Hz, p = {pattern.pvalue:.2g}"
-    )
-    return figure
-
-
-def plot_bumps(
-    signal: FloatArray,
-    sfreq: float,
-    model: "BumpModel",
-    detections: Sequence["pd.DataFrame"],
-    view: tuple[float, float],
-    shift: float,
-    label: str,
-) -> "Figure":
-    """The signal with what was recognised, its map, the bump model, and the synthesised signal."""
-    figure = new_figure(11, 7.5)
-    trace, measured, modelled, made = figure.subplots(
-        4, sharex=True, height_ratios=(1, 1.6, 1.6, 1)
-    )
-    samples = np.arange(round(view[0] * sfreq), min(round(view[1] * sfreq), len(signal)))
-    columns = slice(*np.searchsorted(model.times, view))
-    for axes, values, name in ((trace, signal, label), (made, model.synthesise(), "Synthesised")):
-        axes.plot(shift + samples / sfreq, values[samples], "k", linewidth=0.6)
-        axes.set_ylabel(f"{literal(name)} (µV)")
-    top = max(float(model.map[:, columns].max(initial=0)), 3)
-    for axes, image, name in (
-        (measured, model.map, "Normalised map"),
-        (modelled, model.rebuild(), "Bump model"),
-    ):
-        mesh = axes.pcolormesh(
-            shift + model.times[columns],
-            model.freqs,
-            image[:, columns],
-            vmin=0,
-            vmax=top,
-            rasterized=True,
-        )
-        axes.set_ylabel(f"{name}\nFrequency (Hz)")
-    figure.colorbar(mesh, ax=[measured, modelled], label="z-score", pad=0.01)
-    for table in detections:
-        for kind, own in table[table["time"].between(*view)].groupby("kind"):
-            style: dict[str, Any] = {
-                "color": _KINDS[kind],
-                "transform": trace.get_xaxis_transform(),
-            }
-            trace.plot(shift + own["time"], np.full(len(own), 0.95), "v", label=kind, **style)
-    if trace.get_legend_handles_labels()[0]:
-        trace.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False)
-    made.set(xlabel="Time (s)", xlim=shift + np.array(view))
-    return figure
 
 
 def plot_chains(found: "Chains", view: tuple[float, float], shift: float, label: str) -> "Figure":
