@@ -11,15 +11,14 @@ from threadpoolctl import threadpool_limits
 
 from effint._support.numbers import FloatArray, IntArray
 from effint.errors import EffintWarning, InputError
-from effint.preprocessing.ica.rank import peak_signs, principal_axes
 from effint.preprocessing.ica.solvers import SOLVERS
+from effint.preprocessing.ica.unmix import unmix
 from effint.recordings.ica_samples import brain_channels, gather_training_data, has_numbers
 from matlab_bridge import Dataset
 
 __all__ = ["ALGORITHMS", "IcaFit", "apply_ica", "fit_ica"]
 
 ALGORITHMS = tuple(SOLVERS)
-_MIN_SAMPLES_PER_CHANNEL = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,21 +101,14 @@ def fit_ica(
     import scipy.linalg  # noqa: F401
 
     with threadpool_limits(1, user_api="blas"):
-        data = gather_training_data(group, chosen, highpass, seed)
-        n_samples = data.samples.shape[1]
-        _check_length(n_samples, _MIN_SAMPLES_PER_CHANNEL * len(chosen), f"{len(chosen)} channels")
-        whitening, colouring = principal_axes(data, n_components)
-        rank = len(whitening)
-        if rank == 0:
-            raise InputError("ICA needs data that vary, but every channel is flat.")
-        _check_length(n_samples, rank**2, f"{rank} components")
-        rotation, iterations, reached = np.eye(1), 0, 0.0
-        if rank > 1:
-            rotation, iterations, reached = solver.solve(
-                whitening @ data.samples, int(seed), max_iter or solver.max_iter, tol
-            )
-        winv = _ordered_maps(colouring @ np.linalg.inv(rotation), data.recorded_covariance)
-        weights = np.asarray(np.linalg.pinv(winv), dtype=np.float64)
+        weights, winv, iterations, reached = unmix(
+            gather_training_data(group, chosen, highpass, seed),
+            solver,
+            seed=int(seed),
+            n_components=n_components,
+            max_iter=max_iter or solver.max_iter,
+            tol=tol,
+        )
 
     converged = reached < tol
     if not converged:
@@ -148,14 +140,6 @@ def apply_ica(dataset: Dataset, fit: IcaFit) -> Dataset:
         f"{len(fit.channels)} channels, {state} after {fit.iterations} iterations"
     )
     return result
-
-
-def _ordered_maps(maps: FloatArray, covariance: FloatArray) -> FloatArray:
-    """Scale the maps as EEGLAB does on loading, and sort them by variance in the stored data."""
-    maps = maps * peak_signs(maps) / np.sqrt(np.mean(maps**2, axis=0))
-    unmixing = np.linalg.pinv(maps)
-    variances = np.sum(unmixing @ covariance * unmixing, axis=1)
-    return maps[:, np.argsort(-variances, kind="stable")]
 
 
 def _choose_channels(group: list[Dataset], channels: ArrayLike | None) -> IntArray:
@@ -231,14 +215,6 @@ def _check_labels(ours: Sequence[str], our_name: str, theirs: Sequence[str], nam
                 f"One ICA needs the same channels in the same order, but {name} has {their!r} "
                 f"where {our_name} has {our!r}."
             )
-
-
-def _check_length(n_samples: int, needed: int, what: str) -> None:
-    if n_samples < needed:
-        raise InputError(
-            f"Too little data for ICA: {what} need at least {needed} samples without NaN, and "
-            f"there are {n_samples}. Use a longer recording, or analyse the channels themselves."
-        )
 
 
 def _labels(dataset: Dataset, channels: IntArray) -> tuple[str, ...]:
