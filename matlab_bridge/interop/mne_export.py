@@ -13,7 +13,7 @@ from matlab_bridge.dataset.structure import Dataset
 from matlab_bridge.matfile.values import as_text, is_empty, is_numeric, records_of, to_python
 
 VOLT_TYPES = ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs", "bio")
-BADS_FIELD = "mne_bads"
+_OLD_BADS_FIELD = "mne_bads"  # in EEG.etc, where the first release kept the bad channels
 _TYPE_PATTERNS = {
     "ecog": "ecog",
     "eog": "eog",
@@ -104,9 +104,16 @@ def _info(dataset: Dataset) -> Any:
         info.set_montage(montage, on_missing="ignore", verbose="error")
     for channel, position in zip(info["chs"], positions, strict=True):
         channel["loc"][:3] = position  # a montage skips EOG and the like
-    bads = dataset.get_etc(BADS_FIELD)
-    info["bads"] = [name for name in names if isinstance(bads, list) and name in bads]
+    info["bads"] = _bad_names(dataset, names)
     return info
+
+
+def _bad_names(dataset: Dataset, names: list[str]) -> list[str]:
+    states = [as_text(row.get("status")) for row in records_of(dataset.fields.get("chanlocs"))]
+    if any(states):
+        return [n for n, state in zip(names, states, strict=False) if state.lower() == "bad"]
+    listed = dataset.get_etc(_OLD_BADS_FIELD)
+    return [name for name in names if isinstance(listed, list) and name in listed]
 
 
 def _mne_type(kind: str) -> str:

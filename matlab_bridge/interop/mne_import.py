@@ -14,7 +14,7 @@ from matlab_bridge.dataset.events import event_fields
 from matlab_bridge.dataset.positions import set_channel_positions
 from matlab_bridge.dataset.structure import Dataset
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.interop.mne_export import BADS_FIELD, volts_per_unit
+from matlab_bridge.interop.mne_export import volts_per_unit
 from matlab_bridge.matfile import large
 from matlab_bridge.matfile.files import check_is_content
 from matlab_bridge.matfile.values import struct_array
@@ -87,7 +87,9 @@ def _convert(recording: Any, ica: Any, dtype: np.dtype[Any]) -> Dataset:
     set_channel_positions(dataset, np.array([channel["loc"][:3] for channel in info["chs"]]))
     _store_events(dataset, events)
     if info["bads"]:
-        dataset.set_etc(BADS_FIELD, list(info["bads"]))
+        dataset.fields["chanlocs"].add_field("status")
+        for row in dataset.fields["chanlocs"].records:
+            row["status"] = "bad" if row["labels"] in info["bads"] else "good"
     if ica is not None:
         _store_ica(dataset, ica, scale[:, 0])
     return dataset
@@ -115,8 +117,12 @@ def _raw_events(raw: Any, data: NDArray[Any]) -> list[Event]:
         if text in _BREAKS:
             edges = [sample, sample + event["duration"]] if text == "BAD_ACQ_SKIP" else [sample]
             breaks |= {int(np.ceil(edge)) for edge in edges}
-            continue
-        if ".eeg" in suffixes and "/" in text:  # as EEGLAB's BrainVision importer names them
+            if text != "BAD_ACQ_SKIP":
+                continue
+        if text.lower().startswith("bad interval/"):  # BrainVision's
+            event["code"], reason = text.split("/", 1)
+            event["type"] = f"BAD_{reason or 'interval'}"
+        elif ".eeg" in suffixes and "/" in text:  # as EEGLAB's BrainVision importer names them
             event["code"], event["type"] = text.split("/", 1)
         events.append(event | {"type": event["type"] or text})
     cuts = sorted(cut for cut in breaks if 0 < cut < raw.n_times)
@@ -142,7 +148,10 @@ def _epoch_events(epochs: Any) -> list[Event]:
     sfreq, pnts = epochs.info["sfreq"], len(epochs.times)
     names = {code: name for name, code in epochs.event_id.items()}
     clock = float(getattr(epochs, "_raw_sfreq", sfreq))  # which differs after decimation
-    rows = [] if epochs.metadata is None else epochs.metadata.to_dict("records")
+    table = epochs.metadata
+    rows = (
+        [] if table is None else table.astype(object).where(table.notna(), None).to_dict("records")
+    )
     annotated = epochs.get_annotations_per_epoch(with_extras=True)
     events = []
     for trial, (sample, _, code) in enumerate(epochs.events):
@@ -152,6 +161,8 @@ def _epoch_events(epochs: Any) -> list[Event]:
         locking = (0.0, duration, name, {**extras, **(rows[trial] if rows else {})})
         for onset, duration, text, extras in [locking, *(n for n in others if n not in twin)]:
             within = _snapped((onset - epochs.tmin) * sfreq)
+            if within < 0 < within + duration * sfreq and str(text).lower().startswith("bad"):
+                onset, within, duration = epochs.tmin, 0.0, duration + within / sfreq
             if -0.5 <= within < pnts - 0.5:
                 event = {"type": "boundary" if text in _BREAKS else str(text)}
                 numbers = {

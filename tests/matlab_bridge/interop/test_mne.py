@@ -5,7 +5,7 @@ import pytest
 
 import effint
 from effint.eeglab import pop_epoch
-from matlab_bridge import read_set
+from matlab_bridge import read_set, write_set
 
 mne.set_log_level("error")
 
@@ -102,3 +102,26 @@ def test_damaged_foreign_files(tmp_path, cli, name):
     (tmp_path / name).write_bytes(b"nonsense" * 200)
     status, text = cli("info", tmp_path / name)
     assert (status, name in text) == (2, True)
+
+
+def test_marks_survive_saving(raw, tmp_path):
+    raw.info["bads"] = ["C3"]
+    raw.annotations.append(raw.first_time + 10, 1.5, "bad blink", extras=[{"by": "ann"}])
+    write_set(effint.from_mne(raw), tmp_path / "a.set")
+    dataset = read_set(tmp_path / "a.set")
+    assert [channel.status for channel in dataset.chanlocs] == ["good", "bad", "good", "good"]
+    mark = dataset.event[dataset.event_types.index("bad blink")]
+    assert (mark.latency, mark.duration, mark.by) == (2001, 300, "ann")
+    assert effint.to_mne(dataset).info["bads"] == ["C3"]
+
+
+def test_a_bad_stretch_that_begins_before_an_epoch_is_kept(raw):
+    raw.annotations.append(raw.first_time + 0.5, 1, "BAD_move")
+    events, codes = mne.events_from_annotations(raw, {"go": 1})
+    metadata = pd.DataFrame({"hand": pd.array(["left", None] * 6, dtype="string")})
+    epochs = mne.Epochs(raw, events, codes, -1, 1, reject_by_annotation=False, metadata=metadata)
+    dataset = effint.from_mne(epochs)
+    first = dataset.event[0]
+    assert (first.type, first.latency, first.duration) == ("BAD_move", 1, 100)
+    hands = [dataset.event[index].hand for index in dataset.locking_events[:2]]
+    assert hands[0] == "left" and np.size(hands[1]) == 0
