@@ -124,4 +124,4 @@ def test_a_bad_stretch_that_begins_before_an_epoch_is_kept(raw):
     first = dataset.event[0]
     assert (first.type, first.latency, first.duration) == ("BAD_move", 1, 100)
     hands = [dataset.event[index].hand for index in dataset.locking_events[:2]]
-    assert hands[0] == "left" and np.size(hands[1]) == 0
+    assert hands == ["left", ""]
