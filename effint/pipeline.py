@@ -1,19 +1,17 @@
 """The main job: from a recording to the effective intervals of its components or channels."""
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from effint.errors import InputError
 from effint.intervals.registry import method_for
 from effint.intervals.settings import DEFAULT_WINDOW
-from effint.recordings import events as selection
+from effint.recordings.beside import with_tables
+from effint.recordings.choosing import report_left_out, select_signals, select_trials
 from effint.recordings.dataset_intervals import DatasetIntervals, describe_trials
 from effint.recordings.events import Places
 from effint.recordings.loading import load_recording
 from effint.recordings.run_settings import Settings
-from effint.recordings.signals import ALL, choose_channels, choose_components, with_ica
 from matlab_bridge import Dataset
 
 
@@ -24,7 +22,10 @@ def find_intervals(
     method: str = "negentropy",
     *,
     channels: Sequence[int | str] | str | bool | None = None,
-    components: Sequence[int] | None = None,
+    components: Sequence[int | str] | str | None = None,
+    where: str | None = None,
+    event_table: str | os.PathLike[str] | None = None,
+    keep_marked: bool = False,
     ica: str | None = None,
     new_ica: bool = False,
     seed: int = 0,
@@ -45,8 +46,16 @@ def find_intervals(
         See `find_intervals_array`. "matlab" is the 2015 plugin, with its defects.
     channels : "all", or a list of indices or labels, optional
         Search these channels, and skip ICA.
-    components : list of int, optional
-        Search only these components, from 0.
+    components : list of int or str, optional
+        Search only these components, from 0, or those of ICLabel's classes, such as "brain".
+    where : str, optional
+        Keep the trials whose event fields meet this, such as ``"correct == 1 and rt < 800"``.
+    event_table : path, optional
+        A text file of events, with a time and a type in each row. ``event_column`` names the
+        column of the types, and ``event_unit`` is "s", "ms", "samples" (from 1) or "samples0".
+    keep_marked : bool
+        Also search the trials, channels and components that are marked as bad. By default they
+        are left out with a warning, and listed in the result's ``left_out``.
     ica : {"picard", "fastica", "infomax"}, optional
         The algorithm for a recording without ICA; by default picard.
     new_ica : bool
@@ -57,7 +66,8 @@ def find_intervals(
         Show a progress bar on a terminal.
     **options
         ``cycles``, ``freqs``, ``n_freqs``, ``min_length``, ``keep_fraction``, ``combine``,
-        ``search`` and ``baseline``, as for `find_intervals_array`.
+        ``search`` and ``baseline``, as for `find_intervals_array`. ``classify=True`` has ICLabel
+        say what each component is.
 
     Returns
     -------
@@ -65,8 +75,9 @@ def find_intervals(
         Save it with `write_intervals`.
     """
     choices: dict[str, Any] = {"events": events, "channels": channels, "components": components}
+    choices |= {"where": where, "event_table": event_table, "keep_marked": keep_marked}
     settings = Settings(window, method, ica=ica, new_ica=new_ica, seed=seed, **choices, **options)
-    return analyse(load_recording(source), settings, progress=progress)
+    return analyse(with_tables(load_recording(source), settings), settings, progress=progress)
 
 
 def analyse(
@@ -74,11 +85,8 @@ def analyse(
 ) -> DatasetIntervals:
     """`find_intervals` with checked settings, and perhaps with trials from `plan_trials`."""
     places = places or plan_trials(dataset, settings)  # before ICA, which takes long
-    if settings.channels:
-        signals = choose_channels(dataset, settings.channels)
-    else:
-        dataset = with_ica(dataset, settings.ica, settings.new_ica, settings.seed)
-        signals = choose_components(dataset, settings.components or ALL)
+    dataset, signals = select_signals(dataset, settings)
+    left_out = report_left_out(dataset, settings, signals)
     found, _ = method_for(settings).fit(signals.trials(dataset, places), settings, progress)
     return DatasetIntervals(
         **vars(found),
@@ -89,25 +97,12 @@ def analyse(
         labels=signals.labels,
         stale=None,
         run_settings=settings,
+        left_out=left_out,
     )
 
 
 def plan_trials(dataset: Dataset, settings: Settings, need_all_types: bool = True) -> Places:
     """Find the trials, and refuse settings that do not suit them."""
-    method = method_for(settings)
-    if settings.events is None:
-        places = selection.place_epochs(dataset)
-        if method.follows_events and (places.events == selection.NO_EVENT).any():
-            raise InputError(
-                f"The {method.name} method needs events, and some epochs have none at zero."
-            )
-    else:
-        chosen = selection.events_of_types(dataset, settings.events, need_all=need_all_types)
-        if method.follows_events or not dataset.has_samples:
-            places = selection.place_events(dataset, np.flatnonzero(chosen))
-        else:
-            places = selection.choose_trials(
-                dataset, chosen, settings.window_samples(dataset.srate)
-            )
-    method.check(settings, dataset.srate, places.first, places.last)
+    places = select_trials(dataset, settings, need_all_types)
+    method_for(settings).check(settings, dataset.srate, places.first, places.last)
     return places

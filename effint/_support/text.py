@@ -1,6 +1,7 @@
 """Text files as people really save them."""
 
 import codecs
+import unicodedata
 import warnings
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +14,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What word processors make of quotes, spaces and minus signs.
+_TYPOGRAPHY = str.maketrans("“”„«»‘’\u00a0\u202f−–", '"""""\'\'  --', "\u200b\ufeff")
+
+
+def plain_typography(text: str) -> str:
+    """Undo a word processor's quotation marks, spaces and minus signs."""
+    return text.translate(_TYPOGRAPHY)
+
+
+def folded(text: str) -> str:
+    """A label without the differences that people do not mean: case, padding, Unicode's forms."""
+    return unicodedata.normalize("NFKC", plain_typography(text)).strip().casefold()
 
 
 def read_text(path: Path) -> str:

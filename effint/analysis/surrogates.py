@@ -43,9 +43,8 @@ def search_surrogates(
     zeros = np.arange(len(data)) * length + np.clip(-first, 0, length - 1) + 1
     events = [{"type": "zero", "latency": latency} for latency in zeros]
     dataset = Dataset.from_arrays(data.transpose(1, 2, 0), srate, xmin=first / srate, events=events)
-    unset: dict[str, Any] = {"components": None, "ica": None, "new_ica": False}
     types = ("zero",) if get_method(result.method).follows_events else None
-    settings = replace(result.run_settings, events=types, channels="all", **unset, **changes)
+    settings = replace(result.run_settings.search_alone(), events=types, channels="all", **changes)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EffintWarning)  # the real search has given them
         return analyse(dataset, settings), data

@@ -16,8 +16,10 @@ from effint.pipeline import analyse, plan_trials
 from effint.plots.figures import check_figure_path, figure_writer
 from effint.plots.rasters import plot_intervals
 from effint.plots.report import report_page
+from effint.recordings.beside import tables_of, with_tables
 from effint.recordings.dataset_intervals import DatasetIntervals, places_of
 from effint.recordings.events import events_of_types, type_names
+from effint.recordings.left_out import describe_left_out
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
 from effint.storage.outputs import check_outputs, write_outputs
@@ -32,14 +34,15 @@ def run(args: argparse.Namespace) -> int:
     given = given_settings(args)
     settings = Settings.from_user({key: given[key] for key in USER_KEYS if key in given})
     add_events = switch("add_events", given.get("add_events", False))
-    dataset = load_file(args.input)
+    dataset = with_tables(load_file(args.input), settings)
     places = plan_trials(dataset, settings)
     if responses := given.get("response_events"):
         events_of_types(dataset, type_names(responses))
     others = [args.csv, args.figure, args.report]
     if not (args.output or any(others)):
         raise InputError("Name an output: -o OUT.set, --csv, --figure or --report.")
-    check_outputs(dataset, args.output, others, args.overwrite, also_read=[args.settings])
+    also_read = [args.settings, *tables_of(dataset, settings)]
+    check_outputs(dataset, args.output, others, args.overwrite, also_read)
     check_figure_path(args.figure)
     if not (settings.channels or dataset.has_ica) and sys.stderr.isatty():
         print(f"Running ICA ({settings.ica or 'picard'}) ...", file=sys.stderr)
@@ -87,6 +90,8 @@ def summary(result: "DatasetIntervals") -> str:
         f"{trials} trials x {signals} {result.signal_kind}s, {window}, by the {result.method} "
         f"method: {found.sum()} intervals."
     ]
+    if unwanted := [item for item in result.left_out if not item.marked]:
+        lines.append(f"Not chosen: {describe_left_out(unwanted)}.")
     if found.any():
         onset, offset = (1000 * np.median(edge[found]) for edge in (result.onset, result.offset))
         lines.append(f"Median onset {onset:.0f} ms, median offset {offset:.0f} ms.")

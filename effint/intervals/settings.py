@@ -11,6 +11,7 @@ from effint.timefreq.grid import check_grid, read_cycles, read_freqs
 COMBINATIONS = ("mean", "max", "union")
 SEARCHES = ("vnd", "exhaustive")
 DEFAULT_WINDOW = (-0.5, 1.5)
+DEFAULT_BASELINE = (-1.0, 0.0)
 DEFAULT_CYCLES = (0.3, 0.5)
 DEFAULT_MIN_LENGTH = 0.005
 DEFAULT_KEEP_FRACTION = 0.25

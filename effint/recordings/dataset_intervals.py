@@ -1,7 +1,8 @@
 """Intervals together with the dataset, events and signals that they belong to."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,9 +11,14 @@ from effint.errors import InputError
 from effint.intervals.result import Intervals
 from effint.intervals.trials import Trials
 from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
+from effint.recordings.fields import field_columns
+from effint.recordings.left_out import Omission
 from effint.recordings.run_settings import Settings
 from effint.recordings.signals import Signals, choose_signals
 from matlab_bridge import Dataset
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +39,10 @@ class DatasetIntervals(Intervals):
         Their names.
     stale : str or None
         Why a stored result no longer fits its dataset, if it does not.
+    left_out : tuple
+        The trials and signals that marks or ``where`` left out. Each has a ``kind`` ("trial",
+        "channel" or "component"), a ``number`` (its event or signal, from 0), a ``label``, an
+        ``epoch``, a ``reason``, and ``marked``, which is false if a setting was the cause.
     """
 
     dataset: Dataset
@@ -44,6 +54,7 @@ class DatasetIntervals(Intervals):
     labels: tuple[str, ...]
     stale: str | None
     run_settings: Settings
+    left_out: tuple[Omission, ...] = ()
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -64,6 +75,20 @@ class DatasetIntervals(Intervals):
             **columns,
         }
 
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a table with a row for each trial and signal, and the trials' event fields."""
+        import pandas as pd
+
+        columns = self.table_columns()
+        return pd.DataFrame(columns | added_columns(self, columns["trial"], taken=columns))
+
+
+def added_columns(
+    result: DatasetIntervals, trial: IntArray, taken: Collection[str]
+) -> dict[str, np.ndarray]:
+    """What the dataset adds to a table whose rows are these trials, each with every signal."""
+    return field_columns(result, trial, taken)
+
 
 def describe_trials(dataset: Dataset, places: Places) -> dict[str, Any]:
     """Return the fields of `DatasetIntervals` that say which trials these are."""
@@ -80,7 +105,7 @@ def places_of(result: DatasetIntervals) -> Places:
     if result.stale:
         raise InputError(f"The stored result is stale: {result.stale}. Run effint on it again.")
     if result.run_settings.events is None:
-        return place_epochs(result.dataset)
+        return Places(*(column[result.epochs] for column in place_epochs(result.dataset)))
     return place_events(result.dataset, result.events)
 
 

@@ -14,6 +14,7 @@ from effint.errors import EffintWarning, InputError
 from effint.preprocessing.ica.solvers import SOLVERS
 from effint.preprocessing.ica.unmix import unmix
 from effint.recordings.ica_samples import brain_channels, gather_training_data, has_numbers
+from effint.recordings.marks import bad_channels
 from matlab_bridge import Dataset
 
 __all__ = ["ALGORITHMS", "IcaFit", "apply_ica", "fit_ica"]
@@ -64,6 +65,7 @@ def fit_ica(
     highpass: float | None = 1.0,
     max_iter: int | None = None,
     tol: float | None = None,
+    skip_marked: bool = False,
 ) -> IcaFit:
     """Find independent components. The datasets are not changed.
 
@@ -83,6 +85,8 @@ def fit_ica(
         Cut-off in Hz for the copy of continuous data that is fitted. Epochs lose their mean.
     max_iter, tol : optional
         When the algorithm stops. The defaults depend on the algorithm.
+    skip_marked : bool
+        Learn nothing from bad stretches and rejected epochs, and by default leave out bad channels.
 
     Warns
     -----
@@ -92,7 +96,7 @@ def fit_ica(
     group = [datasets] if isinstance(datasets, Dataset) else list(datasets)
     _check_settings(algorithm, seed, n_components, max_iter, tol)
     _check_datasets(group, highpass)
-    chosen = _choose_channels(group, channels)
+    chosen = _choose_channels(group, channels, skip_marked)
     solver = SOLVERS[algorithm]
     tol = solver.tol if tol is None else tol
 
@@ -102,7 +106,7 @@ def fit_ica(
 
     with threadpool_limits(1, user_api="blas"):
         weights, winv, iterations, reached = unmix(
-            gather_training_data(group, chosen, highpass, seed),
+            gather_training_data(group, chosen, highpass, seed, skip_marked),
             solver,
             seed=int(seed),
             n_components=n_components,
@@ -142,15 +146,20 @@ def apply_ica(dataset: Dataset, fit: IcaFit) -> Dataset:
     return result
 
 
-def _choose_channels(group: list[Dataset], channels: ArrayLike | None) -> IntArray:
+def _choose_channels(
+    group: list[Dataset], channels: ArrayLike | None, skip_marked: bool
+) -> IntArray:
     first = group[0]
     if channels is None:
         chosen = np.arange(first.nbchan)
         for dataset in group:
             chosen = np.intersect1d(chosen, brain_channels(dataset))
+            if skip_marked:
+                chosen = chosen[~np.isin(chosen, list(bad_channels(dataset)))]
         if not chosen.size:
             raise InputError(
-                "ICA has no channel to work on: every channel's type is EOG, ECG or trigger. "
+                "ICA has no channel to work on: every channel's type is EOG, ECG or trigger"
+                f"{', or it is marked as bad' * skip_marked}. "
                 "Correct the types, or analyse the channels themselves."
             )
     else:

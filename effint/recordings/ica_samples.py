@@ -8,6 +8,7 @@ import numpy as np
 
 from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.preprocessing.ica.rank import TrainingData
+from effint.recordings.marks import marked_samples
 from matlab_bridge import Dataset
 
 # Matched against a type's letters alone, so "V-EOG", "EOG_left" and "STI 014" count too.
@@ -39,11 +40,15 @@ def has_numbers(dataset: Dataset, channels: IntArray) -> BoolArray:
 
 
 def gather_training_data(
-    datasets: Sequence[Dataset], channels: IntArray, highpass: float | None, seed: int
+    datasets: Sequence[Dataset],
+    channels: IntArray,
+    highpass: float | None,
+    seed: int,
+    skip_marked: bool = False,
 ) -> TrainingData:
     """Read the datasets block by block, keeping a seeded selection of samples if they are long."""
     n = len(channels)
-    runs = [list(_clean_runs(dataset, channels)) for dataset in datasets]
+    runs = [list(_clean_runs(dataset, channels, skip_marked)) for dataset in datasets]
     total = sum(stop - start for own in runs for start, stop in own)
     samples = np.empty((n, min(total, _sample_budget(n))))
     scatter, magnitude, step = np.zeros((n, n)), np.zeros(n), np.zeros(n)
@@ -86,7 +91,9 @@ def _read(dataset: Dataset, channels: IntArray, start: int, stop: int, limit: in
     return np.ascontiguousarray(stored, dtype=np.float64)
 
 
-def _clean_runs(dataset: Dataset, channels: IntArray) -> Iterator[tuple[int, int]]:
+def _clean_runs(
+    dataset: Dataset, channels: IntArray, skip_marked: bool
+) -> Iterator[tuple[int, int]]:
     """Yield the stretches that hold no NaN, no boundary event and no epoch's edge."""
     samples, size = dataset.samples, _block_length(channels)
     length = samples.shape[1]
@@ -94,6 +101,8 @@ def _clean_runs(dataset: Dataset, channels: IntArray) -> Iterator[tuple[int, int
     for start in range(0, length, size):
         block = samples[channels, start : start + size]
         finite[start : start + size] = np.isfinite(block).all(axis=0)
+    if skip_marked:
+        finite &= ~marked_samples(dataset)
     cuts = np.concatenate(
         [
             np.arange(0, length + 1, max(dataset.pnts, 1)),

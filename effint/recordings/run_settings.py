@@ -1,8 +1,10 @@
 """The settings of a run on a dataset, in Python's units and in those that users type and store."""
 
+import os
 import re
+import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,7 +17,9 @@ from effint.intervals.settings import Search
 from effint.recordings.decomposition import ALGORITHMS
 from effint.recordings.events import type_names
 from effint.recordings.signals import ALL, Choice, read_choice
+from effint.recordings.where_syntax import parse_where
 
+EVENT_UNITS = ("s", "ms", "samples", "samples0")  # the last counts from 0
 _IN_MILLISECONDS = ("window", "min_length", "baseline")
 _MOST_SIGNALS = 100_000
 
@@ -30,6 +34,13 @@ class Settings(Search):
     ica: str | None = None
     new_ica: bool = False
     seed: int = 0
+    # These are None unless given, so that settings without them are stored as they always were.
+    where: str | None = None
+    keep_marked: bool | None = None
+    classify: bool | None = None
+    event_table: str | None = None
+    event_column: str | None = None
+    event_unit: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -45,8 +56,29 @@ class Settings(Search):
             check.one_of("ica", self.ica, ALGORITHMS)
         self._settle("new_ica", switch("new_ica", self.new_ica))
         self._settle("seed", check.whole("seed", self.seed, 0))
+        self._settle_choices()
         if self.channels and (self.components or self.ica or self.new_ica):
             raise InputError("channels skips ICA, so leave out components, ica and new_ica.")
+
+    def _settle_choices(self) -> None:
+        if isinstance(self.event_table, os.PathLike):
+            self._settle("event_table", os.fspath(self.event_table))
+        for name in ("where", "event_table", "event_column"):
+            if not isinstance(value := getattr(self, name), str | None):
+                what = "a file's path" if name == "event_table" else "text"
+                raise InputError(f"{name} is {reprlib.repr(value)}; it must be {what}.")
+        if self.where is not None:
+            parse_where(self.where)
+        if self.event_unit is not None:
+            check.one_of("event_unit", self.event_unit, EVENT_UNITS)
+        for name in ("keep_marked", "classify"):
+            if (value := getattr(self, name)) is not None:
+                self._settle(name, switch(name, value) or None)
+
+    def search_alone(self) -> "Settings":
+        """The same search without the choice of trials and signals, for another dataset."""
+        search = {field.name: getattr(self, field.name) for field in fields(Search)}
+        return replace(Settings(**search), seed=self.seed)
 
     @classmethod
     def from_user(cls, given: Mapping[str, Any]) -> "Settings":
@@ -74,6 +106,7 @@ class Settings(Search):
         reject_unknown(values, tuple(field.name for field in fields(Settings)))
         user = {}
         for name, value in values.items():
+            value = os.fspath(value) if isinstance(value, os.PathLike) else value
             items = check.as_list(value)
             if name in _IN_MILLISECONDS:
                 items = [round(1000 * check.finite(name, item), 9) for item in items]

@@ -1,5 +1,6 @@
 """From a user's choice of components or channels to the signals themselves."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +14,16 @@ from effint.errors import EffintWarning, InputError
 from effint.intervals.trials import Trials
 from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.events import Places, event_gaps, name_of
+from effint.recordings.ica_samples import brain_channels
+from effint.recordings.marks import bad_channels
 from matlab_bridge import Dataset, MatlabFileError
 
 ALL = "all"
+_OTHER_SENSOR = re.compile(
+    r"eog|e[ck]g|emg|эог|экг|эмг|^\W*(trig|status|sti\b|stim|marker|event|misc|resp|gsr|eda\b|ppg"
+    r"|pleth|s[ap]o2|temp(erature)?\W*\d*$|acc|gyro|photo|audio|pupil|eye|aux|bio\b|sysclock)",
+    re.IGNORECASE,
+)
 Choice = str | tuple[int | str, ...]
 
 
@@ -63,6 +71,22 @@ def choose_channels(dataset: Dataset, choice: Choice = ALL) -> Signals:
     )
 
 
+def good_brain_channels(dataset: Dataset, keep_marked: bool = False) -> IntArray:
+    """The channels, from 0, that record the brain and are not marked as bad.
+
+    Many files give no types, so a label such as "VEOG" counts too. If nothing looks like EEG, as
+    in a recording whose channels are all typed MISC, all good channels are taken.
+    """
+    good = np.setdiff1d(np.arange(dataset.nbchan), [] if keep_marked else [*bad_channels(dataset)])
+    texts = list(zip(dataset.channel_types, dataset.channel_labels, strict=True))
+    brain = [
+        channel
+        for channel in np.intersect1d(good, brain_channels(dataset))
+        if not any(_OTHER_SENSOR.search(text) for text in texts[channel])
+    ]
+    return np.array(brain or good, dtype=np.int64)
+
+
 def choose_components(dataset: Dataset, choice: Choice = ALL) -> Signals:
     """Pick components of the dataset's ICA."""
     if not dataset.has_ica:
@@ -103,12 +127,14 @@ def needs_ica(dataset: Dataset, algorithm: str | None, replace: bool) -> bool:
     return False
 
 
-def with_ica(dataset: Dataset, algorithm: str | None, replace: bool, seed: int) -> Dataset:
+def with_ica(
+    dataset: Dataset, algorithm: str | None, replace: bool, seed: int, keep_marked: bool = False
+) -> Dataset:
     """Return the dataset if its ICA will do, else a copy with a new one."""
     if not needs_ica(dataset, algorithm, replace):
         return dataset
-
-    return apply_ica(dataset, fit_ica(dataset, algorithm=algorithm or "picard", seed=seed))
+    fit = fit_ica(dataset, algorithm=algorithm or "picard", seed=seed, skip_marked=not keep_marked)
+    return apply_ica(dataset, fit)
 
 
 def _indices(dataset: Dataset, kind: str, choice: Choice, labels: list[str]) -> IntArray:

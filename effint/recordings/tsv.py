@@ -7,7 +7,7 @@ from pathlib import Path
 from effint._support.text import read_text
 from effint.errors import InputError
 
-_MISSING = ("", "n/a", "na", "nan", "#n/a")
+MISSING = ("", "n/a", "na", "nan", "#n/a")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.I | re.ASCII)
 
 
@@ -48,7 +48,7 @@ def _rows(
                     f"{path}, line {line}: {len(cells)} cells for {len(names)} columns."
                 )
             if any(cells) and [cell.lower() for cell in cells] != names and cells[0][:1] != "#":
-                cells = ["" if cell.lower() in _MISSING else cell for cell in cells]
+                cells = ["" if cell.lower() in MISSING else cell for cell in cells]
                 row = dict(zip(names, cells + [""] * len(names), strict=False))
                 rows.append((line, {name: cell for name, cell in row.items() if name}))
     except csv.Error as error:

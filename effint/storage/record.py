@@ -14,6 +14,7 @@ from effint._support.numbers import round_half_away
 from effint._support.version import __version__
 from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import get_method
+from effint.recordings import left_out
 from effint.recordings.dataset_intervals import DatasetIntervals, places_of
 from effint.recordings.events import NO_EVENT, name_of
 from effint.recordings.run_settings import Settings
@@ -79,6 +80,8 @@ def dataset_with_result(result: DatasetIntervals, add_events: bool = False) -> D
     }
     for name in get_method(result.method).evidence:
         record[_STORED_NAMES.get(name, name)] = getattr(result, name).T
+    if result.left_out:
+        record["left_out"] = left_out.to_stored(result.left_out, positions)
     record["EFFINTS"] = table.realigned(dataset, positions).to_cell()
     record["added_event_types"] = sorted({event["type"] for event in new})
     record["source"] = staleness.fingerprint(dataset, signals, events)
@@ -136,6 +139,8 @@ def add_foreign_events(dataset: Dataset, new: Iterable[Mapping[str, Any]], old: 
             return  # EEGLAB changed the events; `read_intervals` finds them again
         events = np.ravel(record["event"]).astype(np.int64) - 1
         record["event"] = to_matlab(np.append(positions, NO_EVENT)[events] + 1)
+        if omitted := left_out.from_stored(to_python(record.get("left_out"))):
+            record["left_out"] = to_matlab(left_out.to_stored(omitted, positions))
         table = EffintTable.from_cell(record["EFFINTS"])
         record["EFFINTS"] = table.realigned(dataset, positions).to_cell()
 
@@ -223,5 +228,6 @@ def _from_record(dataset: Dataset, record: dict[str, Any]) -> DatasetIntervals:
         stale=stale,
         run_settings=settings,
         plugin_entries=entries,
+        left_out=left_out.from_stored(to_python(record.get("left_out"))),
     )  # fmt: skip
     return replace(result, **{n: matrix(_STORED_NAMES.get(n, n)) for n in method.evidence})

@@ -7,16 +7,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from effint._support.text import read_text
+from effint._support.text import plain_typography, read_text
 from effint.errors import InputError
 from effint.recordings.run_settings import USER_KEYS, reject_unknown
 
 FORMAT = 1
 OUTPUT_KEYS = ("add_events", "response_events")
-STUDY_KEYS = ("shared_ica", "event_column", "jobs", "scheduler")
+STUDY_KEYS = ("shared_ica", "jobs", "scheduler")
 KEYS = (*USER_KEYS, *OUTPUT_KEYS, *STUDY_KEYS)
-# What word processors make of quotes, spaces and minus signs.
-_TYPOGRAPHY = str.maketrans("“”„«»‘’\u00a0\u202f−–", '"""""\'\'  --', "\u200b\ufeff")
 
 
 def read_settings_file(path: Path) -> dict[str, Any]:
@@ -53,4 +51,4 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        return tomllib.loads(text.translate(_TYPOGRAPHY))
+        return tomllib.loads(plain_typography(text))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from effint.recordings.dataset_intervals import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals, added_columns
 
 Columns = Mapping[str, Any]
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
@@ -56,4 +56,4 @@ def interval_columns(result: DatasetIntervals) -> dict[str, Any]:
             columns[name] = np.select([values > 0, values < 0], ["ERS", "ERD"], "")
         else:
             columns[f"{name}_hz" if name.startswith("band") else name] = values
-    return columns
+    return columns | added_columns(result, columns["trial"] - 1, taken=columns)

@@ -72,6 +72,18 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         help="where to search, around the event (default: -500 1500)",
         **_ABSENT,
     )
+    what.add_argument(
+        "--where",
+        metavar="CONDITION",
+        help='keep the trials whose event fields meet this, such as "correct == 1 and rt < 800"',
+        **_ABSENT,
+    )
+    what.add_argument(
+        "--keep-marked",
+        action="store_true",
+        help="also use the trials, channels and components that are marked as bad",
+        **_ABSENT,
+    )
     add_signal_flags(what)
     how = parser.add_argument_group("the search")
     how.add_argument(

@@ -19,11 +19,10 @@ from effint.intervals.likelihood.responses import Response, band_power
 from effint.intervals.likelihood.screening import Candidate, screen
 from effint.intervals.result import EVIDENCE, Intervals
 from effint.intervals.scan import Fault, warn_of_faults
-from effint.intervals.settings import Search
+from effint.intervals.settings import DEFAULT_BASELINE, Search
 from effint.intervals.trials import Trials
 from effint.timefreq.convolution import longest_flat_runs
 
-DEFAULT_BASELINE = (-1.0, 0.0)
 DEFAULT_MIN_LENGTH = 0.05
 DEFAULT_FREQS = (4.0, 80.0)
 _FIELDS = ("onset", "offset", "score", *EVIDENCE)
