@@ -1,6 +1,7 @@
 """What the companions' commands share: flags, signals, the loop over them, and the outputs."""
 
 import argparse
+import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -14,15 +15,16 @@ from effint._support.jit import map_threads
 from effint._support.progress import progress_bar
 from effint.errors import EffintWarning, InputError
 from effint.plots.figures import check_figure_path, figure_writer
+from effint.plots.marked_signals import plot_marked_signals
 from effint.recordings.ica_samples import brain_channels
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
-from effint.recordings.signals import ALL, choose_channels, choose_components, with_ica
+from effint.recordings.signals import ALL, Signals, choose_channels, choose_components, with_ica
 from effint.recordings.stretches import Stretch, stretches_of
+from effint.storage import annotations, wfdb_files
 from effint.storage.companions import dataset_with_tables
-from effint.storage.outputs import check_outputs, write_outputs
+from effint.storage.outputs import Writers, check_outputs, write_outputs
 from effint.storage.tables import write_csv
-from matlab_bridge import Dataset
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,47 +34,57 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 _MOMENTS = ("time", "start", "stop")  # columns in seconds from a stretch's start
 _LENGTHS = ("duration", "half_width")
+_DRAWN_SECONDS = 10  # the page that EEG and ECG are read by
+_LEAD_IN = 2  # seconds drawn before the first event, to show what it stands out from
 
 
 class Analysis:
     """One run of a companion on one recording."""
 
     def __init__(
-        self,
-        args: argparse.Namespace,
-        name: str,
-        dataset: "Dataset | None" = None,
-        extra: Sequence[Path | None] = (),
+        self, args: argparse.Namespace, name: str, extra: Sequence[Path | None] = ()
     ) -> None:
-
-        self.args, self.name, self.dataset = args, name, dataset or load_file(args.input)
-        self.add_events = getattr(args, "add_events", False)
-        if self.add_events and not args.output:
+        self.args, self.name = args, name
+        header = wfdb_files.header_of(args.input)
+        self.is_wfdb = header is not None
+        self.dataset, sources = (
+            wfdb_files.read_record(header) if header else (load_file(args.input), [])
+        )
+        self._store_events = getattr(args, "add_events", False)
+        if self._store_events and not args.output:
             raise InputError("--add-events needs a dataset to put them in: add -o OUT.set.")
-        check_outputs(self.dataset, args.output, [args.csv, args.figure, *extra], args.overwrite)
+        # Whether any output needs the events.
+        self.add_events = bool(self._store_events or args.export_events or args.draw_events)
+        outputs = [args.csv, args.figure, args.export_events, args.draw_events, *extra]
+        check_outputs(self.dataset, args.output, outputs, args.overwrite, sources)
         check_figure_path(args.figure)
+        check_figure_path(args.draw_events)
+        annotations.check_annotations(args.export_events)
         self.stretches = list(stretches_of(self.dataset))
-        self.settings: dict[str, Any] = {}
+        self.settings: dict[str, object] = {}
+        if args.draw_events and getattr(args, "view_ms", None):
+            self.view(_DRAWN_SECONDS)  # a part outside the data is refused before the work
 
     def choose_signals(self) -> None:
         """Pick the channels or components, running ICA if they need it."""
-
         keys = ("channels", "components", "ica", "new_ica", "seed")
         self.settings = {key: getattr(self.args, key) for key in keys if key in self.args}
         asked = Settings.from_user(self.settings)
         if asked.components or asked.ica or asked.new_ica:
             self.dataset = with_ica(self.dataset, asked.ica, asked.new_ica, asked.seed)
-            self.signals = choose_components(self.dataset, asked.components or ALL)
+            self.use(choose_components(self.dataset, asked.components or ALL))
         else:
             usual = tuple(brain_channels(self.dataset).tolist()) or ALL
-            self.signals = choose_channels(self.dataset, asked.channels or usual)
-        self.samples = self.signals.end_to_end(self.dataset)
+            self.use(choose_channels(self.dataset, asked.channels or usual))
+
+    def use(self, signals: Signals) -> None:
+        """Work on these signals."""
+        self.signals, self.samples = signals, signals.end_to_end(self.dataset)
 
     def each(
-        self, work: Callable[["Stretch", int], Outcome], columns: int
-    ) -> list[tuple["Stretch", int, Outcome]]:
+        self, work: Callable[[Stretch, int], Outcome], columns: int
+    ) -> list[tuple[Stretch, int, Outcome]]:
         """Work on each signal in each stretch, in parallel. Unusable ones are left out."""
-
         tasks = [(stretch, column) for column in range(columns) for stretch in self.stretches]
         errors: dict[int, InputError] = {}
         with threadpool_limits(1, "blas"), progress_bar(len(tasks), "signals", True) as advance:
@@ -93,13 +105,11 @@ class Analysis:
             warnings.warn(message + str(errors[min(errors)]), EffintWarning, stacklevel=2)
         return done
 
-    def read(self, stretch: "Stretch", column: int) -> Any:
+    def read(self, stretch: Stretch, column: int) -> Any:
         """One signal's samples in a stretch."""
         return stretch.read(self.samples.only(slice(column, column + 1)))[0]
 
-    def table(
-        self, parts: Sequence[tuple["Stretch", int | None, "pd.DataFrame"]]
-    ) -> "pd.DataFrame":
+    def table(self, parts: Sequence[tuple[Stretch, int | None, "pd.DataFrame"]]) -> "pd.DataFrame":
         """Join the stretches' tables in the command line's units, saying whose each row is."""
         import pandas as pd
 
@@ -122,7 +132,6 @@ class Analysis:
         self, table: "pd.DataFrame", types: Any, start: str, stop: str | None = None
     ) -> list[dict[str, Any]]:
         """An event for each row of a `table`, with its signal's label if it has one."""
-
         dataset, per_ms = self.dataset, self.dataset.srate / 1000
         zeros = (table.get("epoch", 1) - 1) * dataset.pnts + 1
         zeros = zeros - dataset.xmin * dataset.is_epoched * dataset.srate
@@ -130,15 +139,13 @@ class Analysis:
         end = table.get("epoch", 1) * dataset.pnts
         columns = {"type": types, "latency": latencies.clip(end - dataset.pnts + 1, end)}
         columns["duration"] = np.round((table[stop or start] - table[start]) * per_ms)
-        columns |= {"effint_signal": table["label"]} if "label" in table else {}
+        columns |= {annotations.SIGNAL_FIELD: table["label"]} if "label" in table else {}
         return table.assign(**columns)[list(columns)].to_dict("records")
 
-    def view(self, seconds: float) -> tuple["Stretch", float, float]:
+    def view(self, seconds: float) -> tuple[Stretch, float, float]:
         """The stretch and its part, in seconds from its start, that the figure is to show."""
-
-        asked = self.args.view_ms and [
-            ms / 1000 for ms in span("--view-ms", self.args.view_ms, "ms")
-        ]
+        given = getattr(self.args, "view_ms", None)
+        asked = given and [ms / 1000 for ms in span("--view-ms", given, "ms")]
         for stretch in self.stretches:
             length = (stretch.stop - stretch.first) / self.dataset.srate
             start, end = (t - stretch.time for t in asked) if asked else (0, seconds)
@@ -153,18 +160,25 @@ class Analysis:
     def finish(
         self,
         tables: Mapping[str, "pd.DataFrame"],
-        events: Sequence[Mapping[str, Any]],
+        events: Sequence[annotations.Event],
         draw: Callable[[], "Figure"],
-        extra: Mapping[Path | None, Callable[[Path], object]] | None = None,
+        extra: Writers | None = None,
+        always: Sequence[annotations.Event] = (),
     ) -> int:
-        """Write the outputs; --csv gets the first table."""
+        """Write the outputs; --csv gets the first table.
 
+        The dataset gets ``events`` with --add-events, and those in ``always`` without it too.
+        """
         args, stored = self.args, None
         if args.output:
-            stored = dataset_with_tables(self.dataset, self.name, self.settings, tables, events)
+            added = [*always, *(events if self._store_events else ())]
+            stored = dataset_with_tables(self.dataset, self.name, self.settings, tables, added)
+        frame = annotations.event_frame([*always, *events], self.dataset.srate)
         writers = {
             args.csv: csv_writer(next(iter(tables.values()))),
             args.figure: figure_writer(draw),
+            args.export_events: lambda path: self._export_events(path, frame),
+            args.draw_events: figure_writer(lambda: self._draw_events(frame)),
         }
         write_outputs(stored, args.output, writers | dict(extra or {}))
         written = [str(path) for path in (args.output, *writers, *(extra or ())) if path]
@@ -175,8 +189,37 @@ class Analysis:
         )
         return 0
 
+    def _export_events(self, path: Path, events: "pd.DataFrame") -> None:
+        labels, numbers = self.signals.labels, (self.signals.indices + 1).tolist()
+        known = self.dataset.channel_labels if self.signals.kind == "channel" else []
+        channels = {label for label in known if known.count(label) == 1}  # MNE renames twins
+        annotations.write_annotations(
+            path, events, dict(zip(labels, numbers, strict=True)), channels
+        )
+
+    def _draw_events(self, events: "pd.DataFrame") -> "Figure":
+        """The part that --view-ms names, or else one that holds the first event."""
+        srate = self.dataset.srate
+        if getattr(self.args, "view_ms", None) or events.empty:
+            stretch, start, end = self.view(_DRAWN_SECONDS)
+        else:
+            sample = round(events["onset"][0] * srate)
+            stretch = next(own for own in self.stretches if sample < own.stop)
+            start = max((sample - stretch.first) / srate - _LEAD_IN, 0)
+            end = start + _DRAWN_SECONDS
+        first = stretch.first + int(start * srate)
+        stop = min(stretch.first + math.ceil(end * srate), stretch.stop)
+        zero = stretch.time - stretch.first / srate
+        inside = events[(events["onset"] * srate + 0.5).between(stretch.first, stretch.stop)]
+        return plot_marked_signals(
+            self.samples.read(0, first, stop - 1),
+            srate,
+            zero + first / srate,
+            self.signals.labels,
+            inside.assign(onset=inside["onset"] + zero),
+        )
+
 
 def csv_writer(table: "pd.DataFrame") -> Callable[[Path], None]:
     """How to write a table."""
-
     return lambda path: write_csv(path, dict(table.items()))

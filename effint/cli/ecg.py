@@ -16,7 +16,6 @@ from effint.recordings.events import name_of
 from effint.recordings.run_settings import from_numbers
 from effint.recordings.signals import choose_channels, read_choice
 from effint.storage import wfdb_files
-from effint.storage.outputs import check_outputs
 from matlab_bridge import Dataset
 
 _ECG = re.compile(r"e[ck]g|экг|cardi|heart", re.I)
@@ -27,17 +26,13 @@ def run(args: argparse.Namespace) -> int:
     """Find the beats and waves of one lead."""
     import pandas as pd
 
-    header, annotations = (
-        wfdb_files.header_of(args.input),
-        [args.annotations, args.wave_annotations],
-    )
-    dataset, sources = wfdb_files.read_record(header) if header else (None, [])
-    analysis = companion.Analysis(args, "ecg", dataset, annotations)
+    annotations = [args.annotations, args.wave_annotations]
+    analysis = companion.Analysis(args, "ecg", annotations)
     dataset, srate = analysis.dataset, analysis.dataset.srate
-    check_outputs(dataset, args.output, [args.csv, *annotations], True, sources)
     if any(annotations):
         wfdb_files.need_wfdb()
-    channel = _find_lead(dataset, args.channel, header is not None)
+    channel = _find_lead(dataset, args.channel, analysis.is_wfdb)
+    analysis.use(choose_channels(dataset, (channel,)))
     label, lead = dataset.channel_labels[channel], dataset.samples[channel]
     analysis.settings = {"channel": channel + 1, "label": label, "method": args.method}
     shown = analysis.view(VIEW_SECONDS) if args.figure else None
@@ -66,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
             f"Heart rate {figures.heart_rate:.1f} a minute, SDNN {row['sdnn_ms']:.1f} ms, "
             f"RMSSD {row['rmssd_ms']:.1f} ms, pNN50 {figures.pnn50:.1f}%."
         )
-    events = [{"type": args.event_type, "latency": beat + 1} for beat in beats]
+    events, always = [], [{"type": args.event_type, "latency": beat + 1} for beat in beats]
     for wave, onset, _, offset, _ in waves.itertuples(index=False) if analysis.add_events else ():
         events.append({"type": f"effint_{wave}", "latency": onset + 1, "duration": offset - onset})
 
@@ -82,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         args.wave_annotations: lambda path: wfdb_files.write_annotations(path, waves, srate, True),
     }
     return analysis.finish(
-        {"beats": table, "variability": pd.DataFrame([row])}, events, draw, extra
+        {"beats": table, "variability": pd.DataFrame([row])}, events, draw, extra, always
     )
 
 

@@ -18,6 +18,8 @@ def add_common_arguments(
         (("-o", "--output"), "OUT.set", "the dataset with the results in EEG.etc"),
         (("--csv",), "FILE", f"a table of {table}"),
         (("--figure",), "FILE.png", "a picture"),
+        (("--export-events",), "FILE.txt", "the events, as a table that MNE and EEGLAB read"),
+        (("--draw-events",), "FILE.png", "a picture of the signals with the events on them"),
     ):
         output.add_argument(*flags, type=shared.path, metavar=name, help=text)
     shared.add_event_output_flag(output, events)

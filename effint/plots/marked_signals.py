@@ -1,0 +1,67 @@
+"""Signals one above the other, with a companion's events drawn on them."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from effint._support.numbers import FloatArray
+from effint.plots.figures import literal, new_figure
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_ROW_HEIGHT, _HEIGHTS = 0.4, (3.0, 14.0)  # inches: a label fits, and the figure stays a page
+_SPAN = (0.5, 99.5)  # percentiles that fill a row, so that one artefact does not flatten it
+_HALF_ROW = 0.45  # of the distance between rows, which leaves a line between shaded events
+
+
+def plot_marked_signals(
+    data: FloatArray, sfreq: float, start: float, labels: Sequence[str], events: "pd.DataFrame"
+) -> "Figure":
+    """Draw (signals, samples) from the time ``start``, each row at its own scale.
+
+    ``events`` has ``onset`` and ``duration`` in seconds, ``description`` and ``signal``. An event
+    with a duration is shaded and one without is a dot; one of no signal crosses all rows.
+    """
+    from matplotlib.patches import Patch
+
+    figure = new_figure(12, float(np.clip(_ROW_HEIGHT * len(labels) + 1.4, *_HEIGHTS)))
+    axes, times = figure.subplots(), start + np.arange(data.shape[1]) / sfreq
+    traces = np.array([_fitted(signal) - row for row, signal in enumerate(data)])
+    axes.plot(times, traces.T, "k", linewidth=0.6)
+    shown = events[(events["onset"] <= times[-1]) & (events["onset"] + events["duration"] >= start)]
+    handles = []
+    for number, (kind, own) in enumerate(shown.groupby("description")):
+        colour = f"C{number % 10}"
+        handles.append(Patch(color=colour, alpha=0.6, label=literal(str(kind))))
+        for label, here in own.groupby("signal"):
+            rows = [labels.index(label)] if label in labels else list(range(len(labels)))
+            lasting, instants = here[here["duration"] > 0], here["onset"][here["duration"] == 0]
+            axes.broken_barh(
+                lasting[["onset", "duration"]].to_numpy(),
+                (-rows[-1] - _HALF_ROW, rows[-1] - rows[0] + 2 * _HALF_ROW),
+                color=colour,
+                alpha=0.25,
+                linewidth=0,
+            )
+            for row in rows:
+                heights = np.interp(instants, times, traces[row])
+                axes.plot(instants, heights, "o", color=colour, markersize=4)
+    axes.set_yticks(-np.arange(len(labels)), [literal(label) for label in labels])
+    axes.set(xlabel="Time (s)", xlim=(start, start + len(times) / sfreq))
+    axes.set_ylim(0.2 - len(labels), 0.8)
+    if handles:
+        axes.legend(
+            handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False
+        )
+    else:
+        axes.set_title("No events here", loc="right", fontsize=10)
+    return figure
+
+
+def _fitted(signal: FloatArray) -> FloatArray:
+    finite = signal[np.isfinite(signal)]
+    low, high = np.percentile(finite, _SPAN) if len(finite) else (0.0, 0.0)
+    return (signal - (low + high) / 2) * 2 * _HALF_ROW / ((high - low) or 1.0)

@@ -1,0 +1,72 @@
+"""A companion's events as one text file that both MNE and EEGLAB read."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from effint.errors import InputError
+from effint.storage.tables import as_cell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Event = Mapping[str, object]  # as EEGLAB's: type, latency from 1, and perhaps duration and signal
+SIGNAL_FIELD = "effint_signal"
+_HEADER = "# MNE-Annotations\n# onset, duration, description, ch_names, signal\n"
+# MNE's reader knows no quotes, takes # for a comment, and fails on anything beyond ASCII.
+_UNREADABLE = re.compile(r'[,#"]|[^ -~]|^ | $')
+
+
+def event_frame(events: Sequence[Event], sfreq: float) -> "pd.DataFrame":
+    """Return ``onset`` and ``duration`` in seconds, ``description`` and ``signal``, in order."""
+    import pandas as pd
+
+    columns = {
+        "onset": (np.array([event["latency"] for event in events], float) - 1) / sfreq,
+        "duration": np.array([event.get("duration", 0) for event in events], float) / sfreq,
+        "description": np.array([event["type"] for event in events], object),
+        "signal": np.array([event.get(SIGNAL_FIELD, "") for event in events], object),
+    }
+    return pd.DataFrame(columns).sort_values("onset", kind="stable", ignore_index=True)
+
+
+def check_annotations(path: Path | None, types: Sequence[str] = ()) -> None:
+    """Refuse a name or an event type that MNE could not read back."""
+    if path is None:
+        return
+    if path.suffix != ".txt":
+        raise InputError(f"The events' file {path} must end in .txt, or MNE will not read it.")
+    for name in types:
+        if not _is_readable(name):
+            raise InputError(
+                f"MNE cannot read the event type {name!r} from a text file. Choose one of plain "
+                "ASCII letters, digits and spaces."
+            )
+
+
+def write_annotations(
+    path: Path, events: "pd.DataFrame", numbers: Mapping[str, int], channels: Collection[str]
+) -> None:
+    """Write an `event_frame`. ``numbers`` gives each signal's number, from 1.
+
+    MNE refuses a name that is not one of the recording's ``channels``, so components, and those
+    whose label it cannot read, have their number alone. An event of all signals has the number 0.
+    """
+    names = {
+        label: label.replace(":", "{COLON}")  # MNE's own spelling, as a colon parts two names
+        for label in numbers
+        if label in channels and _is_readable(label)
+    }
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.write(_HEADER)
+        for onset, duration, kind, label in events.itertuples(index=False):
+            cells = as_cell(onset), as_cell(duration), kind, names.get(label, "")
+            file.write(f"{','.join(cells)},{numbers.get(label, 0)}\n")
+
+
+def _is_readable(text: str) -> bool:
+    """Text that a spreadsheet would take for a formula counts as unreadable too."""
+    return bool(text) and not _UNREADABLE.search(text) and as_cell(text) == text
