@@ -5,7 +5,10 @@ from effint._support.lazy import lazy_exports
 _MODULES = {
     ".datasets": "pop_loadset pop_saveset getintervals getalleventtypes getallchannelnames",
     ".preprocessing": "pop_epoch pop_runica",
-    ".timef.newtimef": "newtimef",
+    ".timef.ersp": "newtimef",
+    ".timef.single_trials": "timefreq",
+    ".timef.cross": "newcrossf",
+    ".timef.of_datasets": "pop_newtimef pop_newcrossf",
     ".plugin.search": "calcnegentropy effectiveinterval effectiveinterval2 calceffectiveintervals "
     "calceffectiveintervals_ersp_mean calceffectiveintervals_ersp_max "
     "calceffectiveintervals_ersp_union calceffectiveintervals_ampl "

@@ -12,7 +12,7 @@ import numpy as np
 from effint._support import checks as check
 from effint._support.numbers import FloatArray
 from effint.eeglab.plugin.tables import search_corrected, search_legacy
-from effint.eeglab.timef.newtimef import newtimef
+from effint.eeglab.timef.ersp import newtimef
 from effint.errors import EffintWarning, InputError
 from effint.intervals.matlab.calls import PluginCall
 from effint.recordings.events import event_samples, events_of_types, type_names

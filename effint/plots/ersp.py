@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from effint._support.numbers import BoolArray, FloatArray
+from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.plots.figures import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
     from matplotlib.gridspec import SubplotSpec
 
-_BACKGROUND = (0.93, 0.96, 1.0)
+_BACKGROUND = (0.93, 0.96, 1.0)  # EEGLAB's pale blue
+_LOG_TICKS = 7  # as many as fit beside a panel
+# Room for the labels at their point sizes.
 _COLUMN_INCHES, _PANEL_INCHES, _HEAD_INCHES = 6.4, 3.2, 0.75
 
 
@@ -38,8 +41,9 @@ class Panel:
     colour_range: tuple[float, float]
     mask: BoolArray | None
     neutral: float
-    left: Margin
-    below: Margin
+    left: Margin | None = None
+    below: Margin | None = None
+    lowest_shown: float | None = None  # on the colour bar, if no value lies below it
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Column:
 class Style:
     """What all panels share. Times are in ms."""
 
-    colormap: Any = "jet"
+    colormap: "str | Colormap" = "jet"
     linewidth: float = 2.0
     log_freqs: bool = False
     freqs_downward: bool = False
@@ -100,8 +104,6 @@ def _draw_panel(
         2, 4, width_ratios=(1.2, 8, 0.25, 0.3), height_ratios=(3.3, 1), wspace=0, hspace=0
     )
     image = figure.add_subplot(cells[0, 1], label=panel.name)
-    left = figure.add_subplot(cells[0, 0], sharey=image)
-    below = figure.add_subplot(cells[1, 1], sharex=image)
     bar = figure.add_subplot(cells[0, 3])
 
     # Sorted, and each once: nearest FFT bins and samples repeat, and users' lists may be unordered.
@@ -121,14 +123,23 @@ def _draw_panel(
     )
     figure.colorbar(mesh, cax=bar)
     bar.set_title(panel.name, fontsize=9)
+    bar.set_ylim(bottom=panel.lowest_shown)
 
-    _draw_left(left, panel.left, freqs, down, style)
-    _draw_below(below, panel.below, times, across, style)
-    for axes in (image, below):
-        _mark_times(axes, style)
+    left = below = image
+    if panel.left:
+        left = figure.add_subplot(cells[0, 0], sharey=image)
+        _draw_left(left, panel.left, freqs, down, style)
+        image.tick_params(which="both", left=False, labelleft=False)
+    if panel.below:
+        below = figure.add_subplot(cells[1, 1], sharex=image)
+        _draw_below(below, panel.below, times, across, style)
+        _mark_times(below, style)
+        image.tick_params(which="both", bottom=False, labelbottom=False)
+    _mark_times(image, style)
+    _label_freqs(left, freqs, style)
+    below.set_xlabel("Time (ms)", fontsize=9)
     image.set_xlim(time_edges[0], time_edges[-1])
     image.set_ylim(*freq_edges[[-1, 0] if style.freqs_downward else [0, -1]])
-    image.tick_params(which="both", left=False, labelleft=False, bottom=False, labelbottom=False)
     for axes in (left, below, bar):
         axes.tick_params(labelsize=8)
     return image
@@ -151,7 +162,9 @@ def _outline(axes: "Axes", mask: BoolArray, x: FloatArray, y: FloatArray) -> Non
     axes.hlines(y[step], x[time], x[time + 1], color="k", linewidth=0.6, zorder=2)
 
 
-def _draw_left(axes: "Axes", margin: Margin, freqs: FloatArray, order: Any, style: Style) -> None:
+def _draw_left(
+    axes: "Axes", margin: Margin, freqs: FloatArray, order: IntArray, style: Style
+) -> None:
     from matplotlib import ticker
 
     for curve in margin.curves:
@@ -159,22 +172,29 @@ def _draw_left(axes: "Axes", margin: Margin, freqs: FloatArray, order: Any, styl
     for bound in margin.bounds:
         axes.plot(bound[order], freqs, color="limegreen", linewidth=style.linewidth)
         axes.plot(bound[order], freqs, "k:", linewidth=style.linewidth / 2)
-    if style.log_freqs:
-        axes.set_yscale("log")
-        ticks = np.geomspace(freqs[0], freqs[-1], 7)
-        axes.set_yticks(np.unique([float(f"{tick:.2g}") for tick in ticks]))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_locator(ticker.NullLocator())
     axes.margins(x=0.15)
     if margin.limits:
         axes.set_xlim(*margin.limits)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(2, min_n_ticks=2))
     axes.tick_params(axis="x", labelrotation=90)
     axes.set_xlabel(margin.label, fontsize=8, labelpad=2)
+
+
+def _label_freqs(axes: "Axes", freqs: FloatArray, style: Style) -> None:
+    from matplotlib import ticker
+
+    if style.log_freqs:
+        axes.set_yscale("log")
+        ticks = np.geomspace(freqs[0], freqs[-1], _LOG_TICKS)
+        axes.set_yticks(np.unique([float(f"{tick:.2g}") for tick in ticks]))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_locator(ticker.NullLocator())
     axes.set_ylabel("Frequency (Hz)", fontsize=9)
 
 
-def _draw_below(axes: "Axes", margin: Margin, times: FloatArray, order: Any, style: Style) -> None:
+def _draw_below(
+    axes: "Axes", margin: Margin, times: FloatArray, order: IntArray, style: Style
+) -> None:
     from matplotlib import ticker
 
     for curve, colour in zip(margin.curves, ("tab:blue", "tab:green"), strict=False):
@@ -190,7 +210,6 @@ def _draw_below(axes: "Axes", margin: Margin, times: FloatArray, order: Any, sty
     axes.yaxis.tick_right()
     axes.yaxis.set_label_position("right")
     axes.set_ylabel(margin.label, fontsize=8)
-    axes.set_xlabel("Time (ms)", fontsize=9)
 
 
 def _mark_times(axes: "Axes", style: Style) -> None:

@@ -27,6 +27,27 @@ def measure_baseline(power: FloatArray, during: BoolArray, *, zscore: bool = Fal
     return Baseline(mean, chosen.std(axis=-1, ddof=1, keepdims=True) if zscore else None)
 
 
+def relative_power(
+    power: FloatArray,
+    *,
+    own: BoolArray | None,
+    common: BoolArray | Baseline,
+    zscore: bool = False,
+) -> tuple[FloatArray, Baseline]:
+    """Put trials (trials, freqs, times) on their own baselines, and find the one that follows.
+
+    Each trial is first compared with its times ``own``, if there are any. The baseline that is
+    returned for the result is ``common``, or is measured at those times: on the trials' mean, or
+    on each trial if they had baselines of their own (Grandchamp and Delorme's full-epoch method).
+    """
+    if own is not None:
+        power = measure_baseline(power, own, zscore=zscore).remove_from(power)
+    if isinstance(common, Baseline):
+        return power, common
+    source = power.mean(axis=0, keepdims=True) if own is None else power
+    return power, measure_baseline(source, common, zscore=zscore)
+
+
 def within(times: FloatArray, ranges: FloatArray) -> BoolArray:
     """Which times lie in any of the closed ``ranges``, shape (ranges, 2)."""
     return np.any((times >= ranges[:, :1]) & (times <= ranges[:, 1:]), axis=0)

@@ -6,6 +6,7 @@ from effint._support.jit import kernel
 from effint._support.numbers import ComplexArray, FloatArray
 
 ITC_TYPES = ("phasecoher", "phasecoher2", "coher")
+RealOrComplex = FloatArray | ComplexArray
 
 
 def power_of(coefficients: ComplexArray) -> FloatArray:
@@ -35,6 +36,11 @@ def average_trials(coefficients: ComplexArray, itc_type: str) -> tuple[FloatArra
     if itc_type == "phasecoher":
         return power, mean
     return power, mean / (magnitude if itc_type == "phasecoher2" else np.sqrt(power))
+
+
+def without_itc(coefficients: ComplexArray, itc: ComplexArray) -> ComplexArray:
+    """Each trial's unit phasors, less the part that is locked to the event."""
+    return coefficients / np.abs(coefficients) - itc
 
 
 def weighted_itc(coefficients: ComplexArray, weights: FloatArray, itc_type: str) -> ComplexArray:

@@ -13,7 +13,7 @@ _COSINE_TERMS = {
     "none": (1.0,),
 }
 TAPERS = tuple(_COSINE_TERMS)
-_VALUES_PER_BLOCK = 1 << 17
+_VALUES_PER_BLOCK = 1 << 17  # a megabyte of padded stretches, which stays in the cache
 
 
 def taper(name: str, length: int) -> FloatArray:

@@ -4,18 +4,37 @@ Trials come as (trials, freqs, times), and surrogates as (freqs, draws), sorted 
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from effint._support.numbers import BoolArray, ComplexArray, FloatArray, nearest_int
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray, nearest_int
+from effint.timefreq.coherence import RealOrComplex
 
-Trials = NDArray[Any]
-Scramble = Callable[[Trials, np.random.Generator], Trials]
+Number = TypeVar("Number", np.float64, np.complex128)
+Scramble = Callable[[NDArray[Number], np.random.Generator], NDArray[Number]]
+_ROUNDING = 1e-12  # a relative spread that sums of equal numbers reach by rounding alone
 
 
-def shuffle_times(trials: Trials, rng: np.random.Generator) -> Trials:
+class Permutations(NamedTuple):
+    """A test's level, its number of surrogates, and whether the level is a false discovery rate."""
+
+    alpha: float
+    draws: int
+    rng: np.random.Generator
+    fdr: bool = False
+
+    def passes(self, pvalues: FloatArray) -> BoolArray:
+        """Which p-values pass ``alpha``, or pass Benjamini and Hochberg's rule at that rate."""
+        if not self.fdr:
+            return pvalues <= self.alpha
+        ordered = np.sort(pvalues, axis=None)
+        passing = ordered[ordered <= np.arange(1, ordered.size + 1) / ordered.size * self.alpha]
+        return pvalues <= passing.max(initial=0.0)
+
+
+def shuffle_times(trials: NDArray[Number], rng: np.random.Generator) -> NDArray[Number]:
     """Put each trial's times in a random order of its own, at each frequency."""
     return rng.permuted(trials, axis=-1)
 
@@ -26,9 +45,9 @@ def randomise_phases(trials: ComplexArray, rng: np.random.Generator) -> ComplexA
 
 
 def pooled_surrogates(
-    trials: Trials,
-    statistic: Callable[[Trials], FloatArray],
-    scramble: Scramble,
+    trials: NDArray[Number],
+    statistic: Callable[[NDArray[Number]], FloatArray],
+    scramble: Scramble[Number],
     draws: int,
     rng: np.random.Generator,
 ) -> FloatArray:
@@ -64,22 +83,11 @@ def sign_flip_pvalues(changes: FloatArray, draws: int, rng: np.random.Generator)
     return np.where(np.isfinite(changes).all(axis=0), _two_tailed(np.array(ranks), draws), 1.0)
 
 
-def significant(pvalues: FloatArray, alpha: float, *, fdr: bool = False) -> BoolArray:
-    """Which p-values pass ``alpha``, or pass Benjamini and Hochberg's rule at that rate."""
-    if not fdr:
-        return pvalues <= alpha
-    ordered = np.sort(pvalues, axis=None)
-    passing = ordered[ordered <= np.arange(1, ordered.size + 1) / ordered.size * alpha]
-    return pvalues <= passing.max(initial=0.0)
-
-
 def difference_limits(
-    first: Trials,
-    second: Trials,
-    statistic: Callable[[Trials, FloatArray], NDArray[Any]],
-    alpha: float,
-    draws: int,
-    rng: np.random.Generator,
+    first: NDArray[Number],
+    second: NDArray[Number],
+    statistic: Callable[[NDArray[Number], FloatArray], RealOrComplex],
+    test: Permutations,
 ) -> FloatArray:
     """The range that a difference keeps when trials are dealt to two conditions at random.
 
@@ -88,24 +96,24 @@ def difference_limits(
     Returns the lower and upper limits, shape (freqs, times, 2).
     """
     labels = np.arange(len(first) + len(second)) < len(first)
-    in_first = rng.permuted(np.tile(labels, (draws, 1)), axis=1)
-    tail = (nearest_int(draws * alpha) + 1) // 2
+    in_first = test.rng.permuted(np.tile(labels, (test.draws, 1)), axis=1)
+    tail = (nearest_int(test.draws * test.alpha) + 1) // 2
 
     def each_frequency() -> Iterator[FloatArray]:
         for row in range(first.shape[1]):
             pooled = np.concatenate([first[:, row], second[:, row]])
             gaps = statistic(pooled, in_first / len(first))
-            gaps -= statistic(pooled, ~in_first / len(second))
-            ordered = np.sort(np.abs(gaps) if np.iscomplexobj(gaps) else gaps, axis=0)
+            gaps = gaps - statistic(pooled, ~in_first / len(second))
+            ordered = np.sort(np.abs(gaps) if np.iscomplexobj(gaps) else np.real(gaps), axis=0)
             yield ordered[[tail - 1, -tail]].T
 
     return np.array(list(each_frequency()))
 
 
 def _varies(surrogates: FloatArray) -> BoolArray:
-    return surrogates[:, -1] - surrogates[:, 0] > 1e-12 * np.abs(surrogates[:, 0])
+    return surrogates[:, -1] - surrogates[:, 0] > _ROUNDING * np.abs(surrogates[:, 0])
 
 
-def _two_tailed(ranks: NDArray[Any], draws: int) -> FloatArray:
+def _two_tailed(ranks: IntArray, draws: int) -> FloatArray:
     below = (ranks + 0.5) / (draws + 1)
     return 2 * np.minimum(below, 1 - below)

@@ -1,8 +1,17 @@
 """Time warping: stretch each trial's transform so that its events fall at common times."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from effint._support.numbers import ComplexArray, FloatArray, IntArray
+
+
+class Warp(NamedTuple):
+    """Events' 0-based samples in each trial (trials, events), and where they move (events,)."""
+
+    marks: FloatArray
+    targets: FloatArray
 
 
 def nearest_indices(grid: FloatArray | IntArray, values: FloatArray) -> IntArray:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from effint._support.numbers import BoolArray, FloatArray, nearest_int, round_half_away
 from effint.eeglab.options import count, gather_options, is_empty, limits
 from effint.eeglab.plugin.search import chosen_events, is_legacy, warn_of_defects
-from effint.eeglab.timef.newtimef import Extras, TimefResult, copy_extras, run_timef
+from effint.eeglab.timef.ersp import Extras, TimefResult, copy_extras, run_timef
 from effint.errors import InputError
 from effint.intervals.matlab.calls import mixed_units
 from effint.recordings.dataset_intervals import DatasetIntervals

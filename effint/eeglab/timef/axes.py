@@ -1,4 +1,4 @@
-"""The frequencies and times at which ``newtimef`` works.
+"""The frequencies and times at which ``timefreq`` and its callers work.
 
 Many of them fall exactly halfway between two samples or bins, so the order of the
 floating-point operations here decides the result, and follows EEGLAB's.
@@ -9,12 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from effint._support.numbers import FloatArray, IntArray, round_half_away
-from effint.eeglab.timef.options import Options, warn
+from effint.eeglab.timef.options import Options, times_count, warn
 from effint.errors import InputError
 from effint.timefreq.warping import nearest_indices
-from effint.timefreq.wavelets import DEFAULT_MAX_FREQ, every_nth_centre, frequency_grid, spaced
+from effint.timefreq.wavelets import (
+    DEFAULT_MAX_FREQ,
+    default_window_size,
+    every_nth_centre,
+    frequency_grid,
+    spaced,
+)
 
-_SLACK_MS = 1e-4
+_SLACK_MS = 1e-4  # by which EEGLAB lets a time that was asked for overstep the first or the last
+_ROUNDING = 1e-12  # keeps a grid that ends at the Nyquist frequency from seeming to pass it
 
 
 @dataclass(frozen=True)
@@ -31,14 +38,31 @@ class Epoch:
         return spaced(*self.tlimits, self.samples)
 
 
+def with_newtimef_limits(options: Options, epoch: Epoch) -> Options:
+    """Apply what ``newtimef`` does to 'freqs' and 'timesout' before it calls ``timefreq``."""
+    settled = with_times_or_count(options) | {"freqs": _capped_frequencies(epoch, options)}
+    if options["ntimesout"] is None and settled["timesout"] is None:
+        room = epoch.samples - (options["winsize"] or default_window_size(epoch.samples))
+        settled["ntimesout"] = min(settled["ntimesout"], max(room, 0))
+    return settled
+
+
+def with_times_or_count(options: Options) -> Options:
+    """Make a 'timesout' of one number the 'ntimesout' that it stands for."""
+    if len(options["timesout"]) > 1:
+        return options
+    name = "timesout" if options["ntimesout"] is None else "ntimesout"
+    return options | {"timesout": None, "ntimesout": times_count(name, options[name])}
+
+
 def wavelet_frequencies(epoch: Epoch, options: Options, winsize: int) -> FloatArray:
     """The frequencies in Hz. A lowest frequency of 0 means the lowest that fits ``winsize``."""
-    asked = _asked_frequencies(epoch, options)
+    asked = options["freqs"].copy()
     asked[0] = asked[0] or epoch.srate * options["cycles"][0] / winsize
     if not asked.all():
         raise InputError("Only the first of 'freqs' may be 0 Hz.")
     freqs = _fill_range(asked, epoch, options, winsize) if len(asked) == 2 else asked
-    if freqs.max() > epoch.srate / 2 * (1 + 1e-12):
+    if freqs.max() > epoch.srate / 2 * (1 + _ROUNDING):
         warn(
             f"The frequencies reach {freqs.max():g} Hz, but data at {epoch.srate:g} Hz hold "
             f"nothing above {epoch.srate / 2:g} Hz: those rows mirror lower ones. Lower 'freqs'."
@@ -49,7 +73,7 @@ def wavelet_frequencies(epoch: Epoch, options: Options, winsize: int) -> FloatAr
 def fourier_bins(epoch: Epoch, options: Options, winsize: int) -> tuple[IntArray, FloatArray]:
     """The FFT bins nearest to the frequencies asked for, and their frequencies in Hz."""
     available = spaced(0, epoch.srate / 2, winsize * options["padratio"] // 2 + 1)[1:]
-    asked = _asked_frequencies(epoch, options)
+    asked = options["freqs"].copy()
     if len(asked) == 2:
         log = options["freqscale"] == "log"
         if options["nfreqs"] is None and not log:
@@ -62,7 +86,7 @@ def fourier_bins(epoch: Epoch, options: Options, winsize: int) -> tuple[IntArray
     return chosen + 1, available[chosen]
 
 
-def _asked_frequencies(epoch: Epoch, options: Options) -> FloatArray:
+def _capped_frequencies(epoch: Epoch, options: Options) -> FloatArray:
     asked = options["freqs"].copy()
     top = min(options["maxfreq"], epoch.srate / 2)
     if top == DEFAULT_MAX_FREQ:
@@ -112,17 +136,17 @@ def _log_range_from_zero(high: float, available: FloatArray, count: int | None) 
     return np.append(np.zeros(rows - 1), high)
 
 
-def output_samples(epoch: Epoch, options: Options, winsize: int, width: int) -> IntArray:
+def output_samples(epoch: Epoch, options: Options, width: int) -> IntArray:
     """The 0-based sample of each output time, for a longest window of ``width`` samples."""
     start, stop = epoch.tlimits
     rate = 1000 * (epoch.samples - 1) / (stop - start)
     half = 500 * width / rate
     first, last = (start + 2 * half, stop) if options["causal"] else (start + half, stop - half)
     asked = options["timesout"]
-    if len(asked) > 1:
+    if asked is not None:
         latest = last if options["causal"] else last + _SLACK_MS
         times = asked[(asked >= first - _SLACK_MS) & (asked <= latest)]
-    elif (wanted := _wanted_count(epoch, options, winsize)) >= 0:
+    elif (wanted := options["ntimesout"]) >= 0:
         times = spaced(first, last, max(0, min(wanted, epoch.samples - width)))
     else:
         times = epoch.times[_every_nth(epoch.samples, width, -wanted, options["causal"])]
@@ -134,17 +158,6 @@ def output_samples(epoch: Epoch, options: Options, winsize: int, width: int) -> 
             "or change 'timesout'."
         )
     return round_half_away((times * 1e-3 - start * 1e-3) * rate + 1).astype(np.int64) - 1
-
-
-def _wanted_count(epoch: Epoch, options: Options, winsize: int) -> int:
-    """The number of output times or, if negative, their step in samples."""
-    name = "timesout" if options["ntimesout"] is None else "ntimesout"
-    wanted = np.ravel(options[name])[0]
-    if wanted == 0 or (wanted < 0 and wanted % 1):
-        raise InputError(
-            f"{name!r} is {wanted:g}; give a number of times, or a negative whole step in samples."
-        )
-    return int(min(wanted, epoch.samples - winsize) if name == "timesout" else wanted)
 
 
 def _every_nth(samples: int, width: int, step: int, causal: bool) -> IntArray:

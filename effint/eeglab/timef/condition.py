@@ -1,19 +1,19 @@
 """``newtimef`` for one condition: baseline, coherence and significance."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from effint._support.numbers import BoolArray, ComplexArray, FloatArray
-from effint.eeglab.timef.axes import Epoch
-from effint.eeglab.timef.options import Options, has_baseline
-from effint.eeglab.timef.transform import Warp, decompose
+from effint.eeglab.timef.axes import Epoch, with_newtimef_limits
+from effint.eeglab.timef.options import Options, has_baseline, permutations
+from effint.eeglab.timef.transform import decompose
 from effint.errors import InputError
-from effint.timefreq import significance as stats
-from effint.timefreq.baseline import Baseline, decibels, measure_baseline, within
-from effint.timefreq.coherence import average_trials, power_of
+from effint.timefreq import event_related
+from effint.timefreq.baseline import Baseline, decibels, relative_power, within
+from effint.timefreq.coherence import RealOrComplex, average_trials, power_of, without_itc
+from effint.timefreq.significance import randomise_phases, shuffle_times
+from effint.timefreq.warping import Warp
 
 
 @dataclass
@@ -21,14 +21,14 @@ class Condition:
     """One condition's maps (freqs, times) and what goes with them, in ``newtimef``'s units."""
 
     ersp: FloatArray
-    itc: NDArray[Any]
+    itc: RealOrComplex
     powbase: FloatArray
     times: FloatArray
     freqs: FloatArray
     erp: FloatArray
     coefficients: ComplexArray  # (trials, freqs, times)
     spectrum: FloatArray  # the baseline in the ERSP's scale, whatever ``powbase`` is in
-    erspboot: NDArray[Any] = field(default_factory=lambda: np.empty((0, 0)))
+    erspboot: FloatArray | BoolArray = field(default_factory=lambda: np.empty((0, 0)))
     itcboot: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
     erspmask: BoolArray | None = None
     itcmask: BoolArray | None = None
@@ -38,25 +38,26 @@ def analyse(
     trials: FloatArray, epoch: Epoch, options: Options, warp: Warp | None, rng: np.random.Generator
 ) -> Condition:
     """Everything that ``newtimef`` computes from trials of the shape (trials, samples)."""
+    options = with_newtimef_limits(options, epoch)
     coefficients, freqs, centres, gain = decompose(trials, epoch, options, warp)
     times = epoch.times[centres]
     mean_power, itc = average_trials(coefficients, options["itctype"])
     if options["subitc"]:
-        coefficients = coefficients / np.abs(coefficients) - itc
+        coefficients = without_itc(coefficients, itc)
     if gain != 1:
         coefficients *= gain
 
     # The usual baseline is linear in power, so the trials' mean can stand for them all.
     each_trial = options["trialbase"] != "off" or options["subitc"] or options["alpha"]
     power = power_of(coefficients) if each_trial else mean_power[None] * gain**2
-    during = _baseline_times(times, options["baseline"])
+    during = baseline_times(times, options["baseline"])
     power, powbase = _remove_baseline(power, during, options)
 
     erp = trials.mean(axis=0)[centres]
     ersp = _in_scale(power.mean(axis=0), options)
     reported, spectrum = _reported(powbase, options), _in_scale(powbase, options)
     condition = Condition(ersp, itc, reported, times, freqs, erp, coefficients, spectrum)
-    shuffled = _surrogate_times(times, during, options)
+    shuffled = surrogate_times(times, during, options)
     _test_ersp(condition, power, shuffled, options, rng)
     _test_itc(condition, shuffled, options, rng)
     if options["outputformat"] == "old":
@@ -66,7 +67,8 @@ def analyse(
     return condition
 
 
-def _baseline_times(times: FloatArray, baseline: FloatArray) -> BoolArray:
+def baseline_times(times: FloatArray, baseline: FloatArray) -> BoolArray:
+    """The output times that 'baseline' names: those before one number, or those in ranges."""
     if baseline.ndim == 0:
         return _or_all(times < baseline)
     during = within(times, baseline)
@@ -79,7 +81,8 @@ def _baseline_times(times: FloatArray, baseline: FloatArray) -> BoolArray:
     return during
 
 
-def _surrogate_times(times: FloatArray, baseline: BoolArray, options: Options) -> BoolArray:
+def surrogate_times(times: FloatArray, baseline: BoolArray, options: Options) -> BoolArray:
+    """The output times that 'baseboot' names."""
     period = options["baseboot"]
     if period.ndim:
         return _or_all(within(times, period))
@@ -99,17 +102,16 @@ def _remove_baseline(
     mode, zscore = options["trialbase"], options["basenorm"]
     if zscore and during.sum() < 2:
         raise InputError("'basenorm' needs two or more output times in the baseline; it has one.")
-    if mode != "off":
-        own_times = during if mode == "on" else np.ones_like(during)
-        power = measure_baseline(power, own_times, zscore=zscore).remove_from(power)
     applies = mode != "on" and has_baseline(options)
-    if options["powbase"] is None:
-        source = power.mean(axis=0, keepdims=True) if mode == "off" else power
-        baseline = measure_baseline(source, during, zscore=zscore)
-    elif zscore and applies:
-        raise InputError("'basenorm' needs the baseline's deviation, which 'powbase' cannot give.")
-    else:
-        baseline = Baseline(_given_spectrum(options, power.shape[1])[None, :, None])
+    common: BoolArray | Baseline = during
+    if options["powbase"] is not None:
+        if zscore and applies:
+            raise InputError(
+                "'basenorm' needs the baseline's deviation, which 'powbase' cannot give."
+            )
+        common = Baseline(_given_spectrum(options, power.shape[1])[None, :, None])
+    own = {"off": None, "on": during, "full": np.ones_like(during)}[mode]
+    power, baseline = relative_power(power, own=own, common=common, zscore=zscore)
     return baseline.remove_from(power) if applies else power, baseline.mean.mean(axis=0)[:, 0]
 
 
@@ -140,41 +142,31 @@ def _test_ersp(
     options: Options,
     rng: np.random.Generator,
 ) -> None:
-    alpha, draws, fdr = options["alpha"], options["naccu"], options["mcorrect"] == "fdr"
+    test = permutations(options, rng)
     if options["pboot"] is not None:
         condition.erspboot = limits = _given_limits("pboot", options, (len(condition.freqs), 2))
-        condition.erspmask = (condition.ersp <= limits[:, :1]) | (condition.ersp >= limits[:, 1:])
-    elif alpha and options["boottype"] == "shuffle":
-        surrogates = stats.pooled_surrogates(
-            power[..., shuffled], lambda x: x.mean(axis=0), stats.shuffle_times, draws, rng
-        )
-        condition.erspboot = _in_scale(stats.tail_means(surrogates, alpha), options)
-        pvalues = stats.pooled_pvalues(power.mean(axis=0), surrogates)
-        condition.erspmask = stats.significant(pvalues, alpha, fdr=fdr)
-    elif alpha:
-        pvalues = stats.sign_flip_pvalues(power - (0 if options["basenorm"] else 1), draws, rng)
+        condition.erspmask = event_related.outside(condition.ersp, limits[:, None])
+    elif test and options["boottype"] == "shuffle":
+        limits, condition.erspmask = event_related.power_against_baseline(power, shuffled, test)
+        condition.erspboot = _in_scale(limits, options)
+    elif test:
+        changes = power - (0 if options["basenorm"] else 1)
         # This test has no limits for a whole frequency, so EEGLAB returns its mask instead.
-        condition.erspboot = condition.erspmask = stats.significant(pvalues, alpha, fdr=fdr)
+        condition.erspboot = condition.erspmask = event_related.change_against_zero(changes, test)
 
 
 def _test_itc(
     condition: Condition, shuffled: BoolArray, options: Options, rng: np.random.Generator
 ) -> None:
-    magnitude, alpha = np.abs(condition.itc), options["alpha"]
+    magnitude = np.abs(condition.itc)
     if options["rboot"] is not None:
         condition.itcboot = _given_limits("rboot", options, (len(magnitude),))
         condition.itcmask = magnitude >= condition.itcboot[:, None]
-    elif alpha:
-        surrogates = stats.pooled_surrogates(
-            condition.coefficients[..., shuffled],
-            lambda trials: np.abs(average_trials(trials, options["itctype"])[1]),
-            stats.shuffle_times if options["boottype"] == "shuffle" else stats.randomise_phases,
-            options["naccu"],
-            rng,
+    elif test := permutations(options, rng):
+        scramble = shuffle_times if options["boottype"] == "shuffle" else randomise_phases
+        condition.itcboot, condition.itcmask = event_related.itc_against_baseline(
+            condition.coefficients, magnitude, shuffled, options["itctype"], scramble, test
         )
-        condition.itcboot = stats.tail_means(surrogates, alpha)[:, 1]
-        pvalues = stats.pooled_pvalues(magnitude, surrogates)
-        condition.itcmask = stats.significant(pvalues, alpha, fdr=options["mcorrect"] == "fdr")
 
 
 def _given_limits(name: str, options: Options, shape: tuple[int, ...]) -> FloatArray:

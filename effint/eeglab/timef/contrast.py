@@ -1,18 +1,15 @@
 """``newtimef`` for two conditions: a common baseline, their difference and its significance."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from effint._support.numbers import BoolArray, ComplexArray, FloatArray
 from effint.eeglab.timef.condition import Condition
-from effint.eeglab.timef.options import Options, has_baseline, warn
+from effint.eeglab.timef.options import Options, compared_part, has_baseline, permutations, warn
 from effint.errors import InputError
-from effint.timefreq.baseline import decibels
-from effint.timefreq.coherence import average_trials, power_of, weighted_itc
-from effint.timefreq.significance import difference_limits
+from effint.timefreq.coherence import average_trials, power_of
+from effint.timefreq.event_related import itc_difference, part_of, power_difference
+from effint.timefreq.significance import Permutations
 
 
 def check_contrast_options(options: Options) -> None:
@@ -37,9 +34,10 @@ def contrast(
     """Put both conditions on their common baseline, in place, and return first minus second."""
     if options["commonbase"]:
         _share_baseline(first, second, options)
+    part = compared_part(options)
     difference = Condition(
         first.ersp - second.ersp,
-        _compared(first.itc, options) - _compared(second.itc, options),
+        part_of(first.itc, part) - part_of(second.itc, part),
         (first.powbase + second.powbase) / 2,
         first.times,
         first.freqs,
@@ -47,14 +45,8 @@ def contrast(
         first.coefficients[:0],
         (first.spectrum + second.spectrum) / 2,
     )
-    return _tested(difference, first, second, options, rng) if options["alpha"] else difference
-
-
-def _compared(itc: NDArray[Any], options: Options) -> NDArray[Any]:
-    """The part of the ITC that 'condboot' compares. EEGLAB's test counts angles in turns."""
-    if options["condboot"] == "angle":
-        return np.angle(itc) / (2 * np.pi if options["alpha"] else 1)
-    return np.abs(itc) if options["condboot"] == "abs" else itc
+    test = permutations(options, rng)
+    return _tested(difference, first, second, options, test) if test else difference
 
 
 def _share_baseline(first: Condition, second: Condition, options: Options) -> None:
@@ -83,16 +75,9 @@ def _tested(
     first: Condition,
     second: Condition,
     options: Options,
-    rng: np.random.Generator,
+    test: Permutations,
 ) -> Condition:
     """Deal the trials to the conditions at random, and see how large the difference gets."""
-
-    def mean_power(power: FloatArray, weights: FloatArray) -> FloatArray:
-        return decibels(weights @ power)
-
-    def coherence(trials: ComplexArray, weights: FloatArray) -> NDArray[Any]:
-        return _compared(weighted_itc(trials, weights, options["itctype"]), options)
-
     # EEGLAB pools the conditions' power after dividing it by their baseline *amplitudes*.
     amplitudes = [10 ** (np.nan_to_num(c.powbase)[:, None] / 20) for c in (first, second)]
     powers = [
@@ -104,23 +89,16 @@ def _tested(
             "trial's own baseline, so it does not test the difference that is returned. "
             "Leave 'commonbase' and 'trialbase' at their defaults."
         )
-    draw = (options["alpha"], options["naccu"], rng)
-    erspboot = difference_limits(powers[0], powers[1], mean_power, *draw)
-    itcboot = difference_limits(first.coefficients, second.coefficients, coherence, *draw)
-    observed = decibels(powers[0].mean(axis=0) / powers[1].mean(axis=0))
+    kind, part = options["itctype"], compared_part(options)
+    power = power_difference(powers[0], powers[1], test)
+    coherence = itc_difference(first.coefficients, second.coefficients, kind, part, test)
     for condition in (first, second):
-        itc = average_trials(condition.coefficients, options["itctype"])[1]
-        condition.itc = _compared(itc, options)
-    gap = first.itc - second.itc
+        condition.itc = part_of(average_trials(condition.coefficients, kind)[1], part)
     return replace(
         difference,
-        itc=gap,
-        erspboot=erspboot,
-        itcboot=itcboot,
-        erspmask=_outside(observed, erspboot),
-        itcmask=_outside(np.abs(gap) if np.iscomplexobj(gap) else gap, itcboot),
+        itc=first.itc - second.itc,
+        erspboot=power.limits,
+        itcboot=coherence.limits,
+        erspmask=power.mask,
+        itcmask=coherence.mask,
     )
-
-
-def _outside(values: FloatArray, limits: FloatArray) -> BoolArray:
-    return (values <= limits[..., 0]) | (values >= limits[..., 1])

@@ -1,17 +1,18 @@
 """From ``newtimef``'s results and options to its figure."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from effint._support.numbers import BoolArray, FloatArray
 from effint.eeglab.timef.axes import Epoch
 from effint.eeglab.timef.condition import Condition
 from effint.eeglab.timef.options import Options, has_baseline
-from effint.eeglab.timef.transform import Warp
 from effint.errors import InputError
 from effint.plots.ersp import Column, Margin, Panel, Style, plot_panels
+from effint.timefreq.coherence import RealOrComplex
+from effint.timefreq.warping import Warp
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +29,7 @@ def draw(
 ) -> "Figure":
     """Draw one condition, or two and their difference."""
     columns = []
-    for index, title in enumerate(_titles(options["title"], len(conditions))):
+    for index, title in enumerate(column_titles(options["title"], len(conditions))):
         condition, is_difference = conditions[index], index == 2
         same_scale = [condition] if is_difference else conditions[:2]
         panels = []
@@ -51,7 +52,8 @@ def draw(
     return plot_panels(columns, style)
 
 
-def _titles(given: tuple[str, ...], columns: int) -> tuple[str, ...]:
+def column_titles(given: tuple[str, ...], columns: int) -> tuple[str, ...]:
+    """A title for one condition, or for two and their difference."""
     if columns == 1:
         return ("\n".join(given),)
     if len(given) < 2:
@@ -130,10 +132,10 @@ def _itc_panel(
     )
 
 
-def _strength(itc: NDArray[Any]) -> FloatArray:
-    return np.abs(itc) if np.iscomplexobj(itc) else itc
+def _strength(itc: RealOrComplex) -> FloatArray:
+    return np.abs(itc) if np.iscomplexobj(itc) else np.real(itc)
 
 
-def _finite(maps: list[NDArray[Any]]) -> NDArray[Any]:
+def _finite(maps: Sequence[RealOrComplex]) -> RealOrComplex:
     values = np.ravel(maps)
     return values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)

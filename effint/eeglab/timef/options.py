@@ -1,4 +1,4 @@
-"""The options of ``newtimef``."""
+"""The options of ``newtimef``, some of which ``timefreq`` and ``newcrossf`` share."""
 
 import warnings
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from effint._support.checks import as_list
 from effint._support.numbers import FloatArray, nearest_int
 from effint.eeglab.options import (
     Option,
@@ -23,27 +24,28 @@ from effint.eeglab.options import (
 from effint.errors import EffintWarning, InputError
 from effint.timefreq.coherence import ITC_TYPES
 from effint.timefreq.fourier import TAPERS
+from effint.timefreq.significance import Permutations
 from effint.timefreq.wavelets import DEFAULT_MAX_FREQ
 
 Options = dict[str, Any]
-_FEWEST_IN_TAIL = 10
+_FEWEST_IN_TAIL = 10  # surrogates beyond alpha; EEGLAB raises 'naccu' until there are as many
 
 
-def _not_negative(name: str, value: Any) -> FloatArray:
+def _not_negative(name: str, value: object) -> FloatArray:
     numbers = vector(name, value)
     if (numbers < 0).any():
         raise InputError(f"{name!r} holds {numbers.min():g}; it cannot be negative.")
     return numbers
 
 
-def _power_of_two(name: str, value: Any) -> int:
+def _power_of_two(name: str, value: object) -> int:
     found = count(name, value)
     if found & (found - 1):
         raise InputError(f"{name!r} is {found}; it must be a power of two: 1, 2, 4, 8, ...")
     return found
 
 
-def _period(name: str, value: Any) -> FloatArray:
+def _period(name: str, value: object) -> FloatArray:
     """One number as a 0-d array, or ranges with the shape (ranges, 2)."""
     numbers = matrix(name, value)
     if numbers.size == 1:
@@ -53,40 +55,49 @@ def _period(name: str, value: Any) -> FloatArray:
     raise InputError(f"{name!r} must be one number, [start end] in ms, or rows of [start end].")
 
 
-def _unless_nan(name: str, value: Any) -> FloatArray | None:
+def _unless_nan(name: str, value: object) -> FloatArray | None:
     numbers = matrix(name, value)
     return None if np.isnan(numbers).all() else numbers
 
 
-def _alpha(name: str, value: Any) -> float | None:
+def _alpha(name: str, value: object) -> float | None:
     level = 0.0 if _unless_nan(name, value) is None else number(name, value)
     if not 0 <= level <= 0.5:
         raise InputError(f"{name!r} is {level:g}; it must lie between 0 and 0.5, or be NaN.")
     return level or None
 
 
-def _seed(name: str, value: Any) -> int:
+def times_count(name: str, value: object) -> int:
+    """Read a number of output times or, if negative, their step in samples."""
+    wanted = number(name, value)
+    if wanted == 0 or (wanted < 0 and wanted % 1):
+        raise InputError(
+            f"{name!r} is {wanted:g}; give a number of times, or a negative whole step in samples."
+        )
+    return int(wanted)
+
+
+def _seed(name: str, value: object) -> int:
     return 0 if number(name, value) == 0 else count(name, value)
 
 
-def _times(name: str, value: Any) -> tuple[float, ...]:
+def _times(name: str, value: object) -> tuple[float, ...]:
     numbers = matrix(name, value)
     return tuple(numbers[np.isfinite(numbers)].tolist())
 
 
-def _colour_range(name: str, value: Any) -> tuple[float, float] | None:
-    if np.size(value) != 1:
+def _colour_range(name: str, value: object) -> tuple[float, float] | None:
+    if matrix(name, value).size != 1:
         return limits(name, value)
     top = abs(number(name, value))
     return (-top, top) if top else None
 
 
-def _titles(name: str, value: Any) -> tuple[str, ...]:
-    several = isinstance(value, list | tuple | np.ndarray)
-    return tuple(text(name, title) for title in np.ravel(value if several else [value]))
+def _titles(name: str, value: object) -> tuple[str, ...]:
+    return tuple(text(name, title) for title in as_list(value))
 
 
-def _colormap(name: str, value: Any) -> Any:
+def _colormap(name: str, value: object) -> Any:
     from matplotlib import colormaps, colors
 
     if isinstance(value, colors.Colormap):
@@ -172,6 +183,16 @@ _TABLE = {
 }
 
 
+def shared_options(names: str) -> dict[str, Option]:
+    """Some of ``newtimef``'s options, named between spaces, for another function's table."""
+    return {name: _TABLE[name] for name in names.split()}
+
+
+def defaults() -> Options:
+    """What the transform uses where a function has no such option."""
+    return {name: option.default for name, option in _TABLE.items()}
+
+
 def read_timef_options(given: Mapping[str, Any]) -> Options:
     """Check the options, and settle those that override one another."""
     options = read_options("newtimef", given, _TABLE)
@@ -191,6 +212,20 @@ def read_timef_options(given: Mapping[str, Any]) -> Options:
 def warn(message: str) -> None:
     """Tell the user of something doubtful that EEGLAB does in silence."""
     warnings.warn(message, EffintWarning, stacklevel=2)
+
+
+def permutations(options: Options, rng: np.random.Generator) -> Permutations | None:
+    """The test that 'alpha' asks for, if any."""
+    if not options["alpha"]:
+        return None
+    return Permutations(options["alpha"], options["naccu"], rng, options["mcorrect"] == "fdr")
+
+
+def compared_part(options: Options) -> str:
+    """The part of a coherence that 'condboot' compares. EEGLAB's test counts angles in turns."""
+    if options["condboot"] != "angle":
+        return str(options["condboot"])
+    return "turns" if options["alpha"] else "radians"
 
 
 def has_baseline(options: Options) -> bool:

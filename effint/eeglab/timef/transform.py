@@ -1,6 +1,5 @@
-"""``newtimef``'s single-trial transform: FFTs or wavelets, then time warping."""
+"""From EEGLAB's options to the single-trial transform: FFTs or wavelets, then time warping."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,14 @@ from effint._support.numbers import ComplexArray, FloatArray, IntArray, round_ha
 from effint.eeglab.timef.axes import Epoch, fourier_bins, output_samples, wavelet_frequencies
 from effint.eeglab.timef.options import Options, warn
 from effint.errors import InputError
-from effint.timefreq.convolution import wavelet_coefficients
-from effint.timefreq.fourier import fourier_coefficients, taper
-from effint.timefreq.warping import warp_trials
+from effint.timefreq.fourier import taper
+from effint.timefreq.transform import fourier_transform, short_wavelets, wavelet_transform
+from effint.timefreq.warping import Warp
 from effint.timefreq.wavelets import cycles_per_frequency, default_window_size, morlet_wavelets
+
+_FFT_GAIN = 2 / 0.375  # doubled for the negative frequencies, over the Hann taper's mean square
+_SHORTEST_WAVELET = 3  # samples; wavelets have odd lengths, and one sample has no frequency
+_WARP_MARGIN = 2  # samples that newtimef wants between an event and either end of the epoch
 
 
 class Transform(NamedTuple):
@@ -22,13 +25,6 @@ class Transform(NamedTuple):
     freqs: FloatArray
     centres: IntArray
     gain: float  # brings the coefficients to EEGLAB's units
-
-
-class Warp(NamedTuple):
-    """Events' 0-based samples in each trial (trials, events), and where they move (events,)."""
-
-    marks: FloatArray
-    targets: FloatArray
 
 
 def decompose(trials: FloatArray, epoch: Epoch, options: Options, warp: Warp | None) -> Transform:
@@ -55,20 +51,18 @@ def _by_wavelets(
             f"The longest wavelet takes {1000 * longest:.0f} ms, more than the whole epoch. "
             "Raise the lowest frequency, or use fewer cycles."
         )
-    build = morlet_wavelets if options["wletmethod"] == "dftfilt3" else _short_wavelets
+    build = morlet_wavelets if options["wletmethod"] == "dftfilt3" else short_wavelets
     wavelets = build(freqs, cycles, epoch.srate)
     shortest = int(np.argmin([len(wavelet) for wavelet in wavelets]))
-    if len(wavelets[shortest]) < 3:
+    if len(wavelets[shortest]) < _SHORTEST_WAVELET:
         raise InputError(
             f"With {cycles[shortest]:g} cycles at {freqs[shortest]:g} Hz the wavelet is a single "
             "sample, which has no frequency. Use more cycles or lower frequencies."
         )
-    centres = output_samples(epoch, options, winsize, max(map(len, wavelets)))
-    coefficients = wavelet_coefficients(
-        trials, wavelets, centres, causal=options["causal"], detrend=options["detrend"]
+    centres = output_samples(epoch, options, max(map(len, wavelets)))
+    coefficients = wavelet_transform(
+        trials, wavelets, centres, causal=options["causal"], detrend=options["detrend"], warp=warp
     )
-    _apply_warp(coefficients, centres, warp)
-    _replace_zeros(coefficients, lambda: coefficients)
     return Transform(coefficients, freqs, centres, 1.0)
 
 
@@ -88,63 +82,21 @@ def _cycles(freqs: FloatArray, options: Options) -> FloatArray:
     return cycles[: len(freqs)]
 
 
-def _short_wavelets(freqs: FloatArray, cycles: FloatArray, srate: float) -> list[ComplexArray]:
-    """'dftfilt2': zero-mean Morlet wavelets that last just their cycles, of unit peak scale."""
-    wavelets = []
-    for freq, turns in zip(freqs, cycles, strict=True):
-        reach = (int(turns * srate / freq) + 1) // 2
-        phase = np.arange(-reach, reach + 1) * freq / srate
-        sigma = turns / 5
-        bell = np.exp(-0.5 * (phase / sigma) ** 2)
-        envelope = bell - np.sqrt(2) * np.exp(-((np.pi * sigma) ** 2)) * bell**2
-        wavelets.append(envelope * np.exp(-2j * np.pi * phase) / np.sqrt(2 * np.pi))
-    return wavelets
-
-
 def _by_fourier(
     trials: FloatArray, epoch: Epoch, options: Options, winsize: int, warp: Warp | None
 ) -> Transform:
     if winsize % 2:
         raise InputError(f"'winsize' is {winsize}; FFTs (cycles 0) need an even number of samples.")
     bins, freqs = fourier_bins(epoch, options, winsize)
-    centres = output_samples(epoch, options, winsize, winsize)
+    centres = output_samples(epoch, options, winsize)
     if centres.max() + winsize // 2 >= epoch.samples:
         raise InputError("'causal' needs wavelets: give cycles above 0, such as [3 0.5].")
     for name in ("detrend", "causal"):
         if options[name]:
             warn(f"As in EEGLAB, {name!r} does not change FFT windows. Use cycles above 0.")
     window, n_fft = taper(options["ffttaper"], winsize), winsize * options["padratio"]
-
-    def transform(kept: IntArray) -> ComplexArray:
-        coefficients = fourier_coefficients(trials, window, centres, n_fft, kept)
-        _apply_warp(coefficients, centres, warp)
-        return coefficients
-
-    coefficients = transform(bins)
-    _replace_zeros(coefficients, lambda: transform(np.arange(1, n_fft // 2 + 1)))
-    # Doubled for the negative frequencies; 0.375 is the Hann taper's mean square.
-    return Transform(coefficients, freqs, centres, 2 / 0.375 / winsize)
-
-
-def _apply_warp(coefficients: ComplexArray, centres: IntArray, warp: Warp | None) -> None:
-    if warp is not None:
-        warp_trials(coefficients, centres, warp.marks[: len(coefficients)], warp.targets)
-
-
-def _replace_zeros(coefficients: ComplexArray, whole_spectrum: Callable[[], ComplexArray]) -> None:
-    """A zero has no phase and no logarithm; EEGLAB puts the smallest other coefficient there."""
-    if coefficients.view(np.float64).all() or not (zeros := coefficients == 0).any():
-        return
-    candidates = whole_spectrum()
-    candidates = candidates[np.abs(candidates) > 0]
-    if not len(candidates):
-        raise InputError("The data are flat, so they have no spectrum. Check the channel.")
-    coefficients[zeros] = candidates[np.abs(candidates).argmin()]
-    warn(
-        f"{zeros.any(axis=(1, 2)).sum()} of {len(zeros)} trials have stretches with no power: they "
-        "are flat, or a 'timewarp' event precedes the output times. As in EEGLAB, the smallest "
-        "other coefficient stands in, which biases the ITC. Leave those trials out."
-    )
+    coefficients = fourier_transform(trials, window, centres, n_fft, bins, warp=warp)
+    return Transform(coefficients, freqs, centres, _FFT_GAIN / winsize)
 
 
 def read_warp(epoch: Epoch, options: Options, trial_counts: list[int]) -> Warp | None:
@@ -180,7 +132,7 @@ def read_warp(epoch: Epoch, options: Options, trial_counts: list[int]) -> Warp |
 def _warp_samples(name: str, latencies: FloatArray, epoch: Epoch) -> FloatArray:
     start, stop = epoch.tlimits
     samples = round_half_away((latencies - start) / 1000 * epoch.srate)
-    outside = ~((samples >= 2) & (samples < epoch.samples - 2))
+    outside = ~((samples >= _WARP_MARGIN) & (samples < epoch.samples - _WARP_MARGIN))
     if outside.any():
         raise InputError(
             f"{name!r} holds {latencies[outside][0]:g} ms. Every latency must lie at least two "

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from effint._support.numbers import FloatArray
-from effint.eeglab.options import count, gather_options, limits, matrix, positive
+from effint.eeglab.options import count, gather_options, limits, positive
 from effint.eeglab.timef.axes import Epoch
 from effint.eeglab.timef.condition import Condition, analyse
 from effint.eeglab.timef.contrast import check_contrast_options, contrast
 from effint.eeglab.timef.figure import draw
-from effint.eeglab.timef.options import Options, read_timef_options, warn
+from effint.eeglab.timef.inputs import check_units, read_conditions
+from effint.eeglab.timef.options import Options, read_timef_options
 from effint.eeglab.timef.transform import read_warp
-from effint.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,6 +29,8 @@ class Extras:
 
 
 class _Outputs(NamedTuple):
+    """Each Any is an array, or as in MATLAB a list of them for two conditions."""
+
     ersp: Any
     itc: Any
     powbase: Any
@@ -36,7 +38,7 @@ class _Outputs(NamedTuple):
     freqs: FloatArray
     erspboot: Any
     itcboot: Any
-    tfdata: Any
+    tfdata: object
 
 
 class TimefResult(_Outputs, Extras):
@@ -53,13 +55,13 @@ def copy_extras(source: Extras, target: Result) -> Result:
 
 
 def newtimef(
-    data: Any,
+    data: object,
     frames: int,
     tlimits: ArrayLike = (-1000, 2000),
     srate: float = 250,
-    cycles: Any = 0,
-    *pairs: Any,
-    **keywords: Any,
+    cycles: object = 0,
+    *pairs: object,
+    **keywords: object,
 ) -> TimefResult:
     """Compute the ERSP and ITC of one signal's trials as EEGLAB 2024.2 does, and draw them.
 
@@ -94,6 +96,14 @@ def newtimef(
     With two conditions ``ersp``, ``itc`` and the limits are lists of three (first, second,
     difference), and ``powbase`` and ``tfdata`` lists of two. The named tuple also has
     ``erspmask`` and ``itcmask`` (the significant points) and ``figure``, each None if not made.
+
+    Examples
+    --------
+    >>> from effint.eeglab import newtimef
+    >>> trials = np.random.default_rng(0).normal(size=(500, 12))
+    >>> out = newtimef(trials, 500, [-1000, 996], 250, [3, 0.5], "freqs", [8, 30], "nfreqs", 12)
+    >>> out.ersp.shape
+    (12, 200)
     """
     if isinstance(cycles, str):  # newtimef(data, frames, tlimits, srate, 'cycles', [3 0.5], ...)
         cycles, pairs = 0, (cycles, *pairs)
@@ -102,20 +112,20 @@ def newtimef(
 
 
 def run_timef(
-    data: Any,
-    frames: Any,
-    tlimits: Any,
-    srate: Any,
-    given: Mapping[str, Any],
+    data: object,
+    frames: object,
+    tlimits: object,
+    srate: object,
+    given: Mapping[str, object],
     interval: tuple[float, float] | None = None,
 ) -> TimefResult:
     """`newtimef` with gathered options; the figure marks ``interval`` (ms)."""
     options = read_timef_options(given)
     epoch = Epoch(count("frames", frames), limits("tlimits", tlimits), positive("srate", srate))
-    groups = [_trials(part, epoch.samples) for part in _conditions(data)]
+    groups = read_conditions("data", data, epoch)
     if len(groups) == 2:
         check_contrast_options(options)
-    _check_units(epoch)
+    check_units(epoch)
     warp = read_warp(epoch, options, [len(trials) for trials in groups])
     rng = np.random.default_rng(options["seed"])
     conditions = [analyse(trials, epoch, options, warp, rng) for trials in groups]
@@ -125,45 +135,6 @@ def run_timef(
     if options["plotersp"] or options["plotitc"]:
         result.figure = draw(conditions, epoch, options, warp, interval)
     return result
-
-
-def _conditions(data: Any) -> list[Any]:
-    if isinstance(data, np.ndarray) and data.dtype == object:
-        data = list(data.ravel())
-    if not isinstance(data, list | tuple) or not data:
-        return [data]
-    if len(data) == 2 and not np.isscalar(data[0]):
-        return list(data)
-    if isinstance(data[0], np.ndarray) and data[0].ndim > 1:
-        raise InputError(f"'data' is a list of {len(data)} conditions; give one array, or two.")
-    return [data]
-
-
-def _trials(data: Any, frames: int) -> FloatArray:
-    """From MATLAB's layouts to (trials, samples)."""
-    values = matrix("data", data).squeeze()
-    if values.ndim == 1 and values.size and values.size % frames == 0:
-        values = values.reshape(-1, frames).T
-    if values.ndim != 2 or len(values) != frames or not values.size or frames < 2:
-        raise InputError(
-            f"'data' has the shape {np.shape(data)}, and 'frames' is {frames}. Give one channel or "
-            "component as (frames, trials), or its trials end to end."
-        )
-    if len(broken := np.flatnonzero(~np.isfinite(values).all(axis=0))):
-        raise InputError(
-            f"'data' has NaN or Inf in {len(broken)} of {values.shape[1]} trials, first in trial "
-            f"{broken[0] + 1}, which would spoil the means over trials. Leave those trials out."
-        )
-    return np.ascontiguousarray(values.T)
-
-
-def _check_units(epoch: Epoch) -> None:
-    span, duration = epoch.tlimits[1] - epoch.tlimits[0], 1000 * epoch.samples / epoch.srate
-    if span < min(30, duration / 100):
-        warn(
-            f"'tlimits' spans {span:g} ms, but {epoch.samples} samples at {epoch.srate:g} Hz last "
-            f"{duration:g} ms. Give 'tlimits' in milliseconds, not seconds."
-        )
 
 
 def _outputs(conditions: list[Condition], options: Options) -> TimefResult:

@@ -1,0 +1,1 @@
+"""Spectra, ERP images and scalp maps, by EEGLAB's names and options."""
