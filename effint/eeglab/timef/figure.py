@@ -136,6 +136,6 @@ def _strength(itc: RealOrComplex) -> FloatArray:
     return np.abs(itc) if np.iscomplexobj(itc) else np.real(itc)
 
 
-def _finite(maps: Sequence[RealOrComplex]) -> RealOrComplex:
-    values = np.ravel(maps)
+def _finite(maps: Sequence[RealOrComplex]) -> FloatArray:
+    values = np.concatenate([_strength(own).ravel() for own in maps])
     return values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
