@@ -12,18 +12,31 @@ from effint.errors import InputError
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+# Division by zero gives Inf, as in NumPy, and nothing calls a kernel from C.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _thread_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
 def kernel(function: Function) -> Function:
-    """Compile with numba, free of the GIL, and cached on disk wherever numba can write."""
+    """Compile with numba, free of the GIL, and cached on disk wherever numba can write.
+
+    A user waits for this on the first run. It is short for a kernel that is handed its buffers and
+    only loops over numbers; every NumPy function, slice and allocation in it is compiled too.
+    """
     from numba import njit
 
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, **_OPTIONS}
     try:
         return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no writable folder for its cache
         return cast(Function, njit(**options)(function))
+
+
+def kernel_part(function: Function) -> Function:
+    """Let kernels call a function. It gets no entry from Python, which is slow to compile."""
+    from numba.extending import register_jitable
+
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ from effint.errors import EffintWarning
 from effint.intervals.trials import Trials
 from effint.timefreq.convolution import longest_flat_runs
 
+# A task lasts a few ms: long beside its share of Python, and short enough to keep threads level.
 _WINDOWS_PER_TASK = 64
-_VALUES_PER_TASK = 1 << 21
+_VALUES_PER_TASK = 1 << 21  # 16 MB of samples, which bounds each thread's memory
 
 
 class Fault(IntEnum):
@@ -72,7 +74,9 @@ def scan(
         size = max(1, windows // signals)
         tasks += [(ends, members[at : at + size]) for at in range(0, len(members), size)]
 
-    with threadpool_limits(1, "blas"), progress_bar(len(trials), "trials", progress) as advance:
+    # Only unmixing calls BLAS, and finding its libraries takes as long as a small search.
+    one_blas_thread = nullcontext() if trials.unmixing is None else threadpool_limits(1, "blas")
+    with one_blas_thread, progress_bar(len(trials), "trials", progress) as advance:
 
         def work(task: tuple[tuple[int, int], list[int]]) -> None:
             ends, members = task
@@ -88,7 +92,6 @@ def scan(
 
 def find_faults(windows: FloatArray, flat_length: int) -> IntArray:
     """Mark the windows that are not finite, or have ``flat_length`` equal samples in a row."""
-
     faults = np.where(longest_flat_runs(windows) >= flat_length, Fault.FLAT, Fault.NONE)
     return np.where(np.isfinite(windows).all(axis=1), faults, Fault.NAN)
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from effint._support.numbers import ComplexArray
+from effint._support.simd import LANES
 from effint.timefreq.convolution import wavelet_coefficients
-from effint.timefreq.simd import LANES
 
-_COLUMNS = 512
+_COLUMNS = 512  # of a stretch: bounds a block's memory, whatever the signal's length
 
 
 def transform_blocks(

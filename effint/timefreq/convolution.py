@@ -3,23 +3,31 @@
 A wavelet's real part is even and its imaginary part odd, so the samples on either side of a centre
 are added and subtracted once and serve three wavelets. Two centres go together, and the two parts
 take a pass each, so that the sums stay in registers even where there are only 16. For EEGLAB's
-short wavelets this is several times faster than an FFT.
+short wavelets at its 200 times this is several times faster than an FFT.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._support.jit import kernel, map_threads
+from effint._support.jit import kernel, kernel_part, map_threads
 from effint._support.numbers import ComplexArray, FloatArray, IntArray
+from effint._support.simd import (
+    LANES,
+    Vector,
+    lane_buffer,
+    load,
+    multiply_add,
+    splat,
+    splat_at,
+    store,
+)
 from effint.errors import InputError
-from effint.timefreq.simd import LANES, load, multiply_add, splat, store
 
-GROUP = 3
-_SIGNALS_PER_TASK = 2 * LANES
-_CACHE_LINE = 64
+GROUP = 3  # wavelets at a time: with two centres, six sums and their inputs fit in 16 registers
+_SIGNALS_PER_TASK = 2 * LANES  # few, so that a few dozen trials still occupy every thread
 
 
 class FilterBank(NamedTuple):
@@ -103,7 +111,10 @@ def _filter(signals: FloatArray, bank: FilterBank, centres: IntArray) -> Complex
 
     def fill(first: int) -> None:
         block = slice(first, first + _SIGNALS_PER_TASK)
-        _fill_coefficients(signals[block], bank.taps, bank.bounds, centres, out[block])
+        lanes, parts = lane_buffer(signals.shape[1]), lane_buffer(GROUP, centres.size, 2)
+        _fill_coefficients(
+            signals[block], bank.taps, bank.bounds, centres, lanes, parts, out[block]
+        )
 
     map_threads(fill, range(0, len(signals), _SIGNALS_PER_TASK))
     return out
@@ -120,82 +131,65 @@ def _zero_constant_stretches(
             out[index, row, changes[centres - half] == changes[centres + half]] = 0
 
 
-@kernel
 def longest_flat_runs(signals: FloatArray) -> IntArray:
     """The most equal samples in a row, for each signal."""
+    width = signals.shape[1] + 1
+    repeats = np.zeros((len(signals), width), bool)  # False at both ends, so no run joins two rows
+    np.equal(signals[:, 1:], signals[:, :-1], out=repeats[:, 1:-1])
+    starts, stops = np.flatnonzero(np.diff(repeats.ravel())).reshape(-1, 2).T
     longest = np.ones(len(signals), dtype=np.int64)
-    for index in range(len(signals)):
-        run = 1
-        for sample in range(1, signals.shape[1]):
-            if signals[index, sample] == signals[index, sample - 1]:
-                run += 1
-                longest[index] = max(longest[index], run)
-            else:
-                run = 1
+    np.maximum.at(longest, starts // width, stops - starts + 1)
     return longest
 
 
-@kernel
-def lane_buffer(rows: int) -> FloatArray:
-    """An array of shape (rows, LANES) whose rows do not straddle cache lines."""
-    memory = np.empty(rows * LANES + _CACHE_LINE // 8)
-    skip = np.int64(memory.ctypes.data % _CACHE_LINE)
-    skip = (_CACHE_LINE - skip) % _CACHE_LINE // 8
-    return memory[skip : skip + rows * LANES].reshape(rows, LANES)
-
-
-@kernel
+@kernel_part
 def interleave(signals: FloatArray, first: int, lanes: FloatArray) -> None:
     """Put the signals from ``first`` on side by side; spare lanes repeat the last."""
     for lane in range(LANES):
-        signal = signals[min(first + lane, len(signals) - 1)]
-        level = signal[0] if np.isfinite(signal[0]) else 0.0  # a large offset would cost digits
-        for sample in range(signal.size):
-            lanes[sample, lane] = signal[sample] - level
+        index = first + lane if first + lane < len(signals) else len(signals) - 1
+        level = signals[index, 0] if np.isfinite(signals[index, 0]) else 0.0
+        for sample in range(len(lanes)):
+            lanes[sample, lane] = signals[index, sample] - level  # a large offset would cost digits
 
 
-@kernel
-def filter_group(
-    lanes: FloatArray, taps: FloatArray, centres: IntArray, as_power: bool, out: FloatArray
+@kernel_part
+def _filter_group(
+    lanes: FloatArray, taps: FloatArray, start: int, stop: int, centres: IntArray, out: FloatArray
 ) -> None:
-    """Filter with one group of a bank.
-
-    Wavelet w at centre t goes to row w·centres + t of ``out``: its power, or else its real part,
-    with the imaginary part GROUP·centres rows further on.
-    """
+    """Filter with a group's rows of a bank, into (GROUP, centres, real | imaginary, LANES)."""
     count = centres.size
     for early in range(0, count, 2):
-        late = min(early + 1, count - 1)
+        late = early + 1 if early + 1 < count else early
         at_early, at_late = centres[early], centres[late]
         zero = splat(0.0)
         reals = imaginaries = (zero, zero, zero, zero, zero, zero)
-        for lag in range(len(taps)):
+        for lag in range(stop - start):
             reals = _accumulate(
                 reals,
-                (taps[lag, 0, 0], taps[lag, 1, 0], taps[lag, 2, 0]),
+                taps,
+                2 * GROUP * (start + lag),
                 load(lanes, at_early + lag) + load(lanes, at_early - lag),
                 load(lanes, at_late + lag) + load(lanes, at_late - lag),
             )
-        for lag in range(len(taps)):
+        for lag in range(stop - start):
             imaginaries = _accumulate(
                 imaginaries,
-                (taps[lag, 0, 1], taps[lag, 1, 1], taps[lag, 2, 1]),
+                taps,
+                2 * GROUP * (start + lag) + 1,
                 load(lanes, at_early + lag) - load(lanes, at_early - lag),
                 load(lanes, at_late + lag) - load(lanes, at_late - lag),
             )
-        for wavelet in range(GROUP):
-            for which, time in enumerate((early, late)):
-                real, imaginary = reals[2 * wavelet + which], imaginaries[2 * wavelet + which]
-                if as_power:
-                    store(out, wavelet * count + time, real * real + imaginary * imaginary)
-                else:
-                    store(out, wavelet * count + time, real)
-                    store(out, (GROUP + wavelet) * count + time, imaginary)
+        for which in range(2 * GROUP):
+            place = 2 * (which // 2 * count + (late if which % 2 else early))
+            store(out, place, reals[which])
+            store(out, place + 1, imaginaries[which])
 
 
-@kernel
-def _accumulate(sums: Any, weights: Any, early: Any, late: Any) -> Any:
-    first, second, third = splat(weights[0]), splat(weights[1]), splat(weights[2])
+@kernel_part
+def _accumulate(
+    sums: tuple[Vector, ...], taps: FloatArray, at: int, early: Vector, late: Vector
+) -> tuple[Vector, ...]:
+    first, second, third = splat_at(taps, at), splat_at(taps, at + 2), splat_at(taps, at + 4)
     return (
         multiply_add(first, early, sums[0]),
         multiply_add(first, late, sums[1]),
@@ -208,18 +202,22 @@ def _accumulate(sums: Any, weights: Any, early: Any, late: Any) -> Any:
 
 @kernel
 def _fill_coefficients(
-    signals: FloatArray, taps: FloatArray, bounds: IntArray, centres: IntArray, out: ComplexArray
+    signals: FloatArray,
+    taps: FloatArray,
+    bounds: IntArray,
+    centres: IntArray,
+    lanes: FloatArray,
+    parts: FloatArray,
+    out: ComplexArray,
 ) -> None:
-    count = centres.size
-    lanes = lane_buffer(signals.shape[1])
-    parts = lane_buffer(2 * GROUP * count)
     for first in range(0, len(signals), LANES):
         interleave(signals, first, lanes)
-        for group in range(bounds.size - 1):
-            filter_group(lanes, taps[bounds[group] : bounds[group + 1]], centres, False, parts)
-            for member in range(min(GROUP, out.shape[1] - group * GROUP)):
-                real, imaginary = parts[member * count :], parts[(GROUP + member) * count :]
-                for lane in range(min(LANES, len(signals) - first)):
-                    row = out[first + lane, group * GROUP + member]
-                    for time in range(count):
-                        row[time] = complex(real[time, lane], imaginary[time, lane])
+        for row in range(out.shape[1]):
+            group, member = row // GROUP, row % GROUP
+            if member == 0:
+                _filter_group(lanes, taps, bounds[group], bounds[group + 1], centres, parts)
+            for lane in range(LANES):
+                if first + lane < len(signals):
+                    for time in range(centres.size):
+                        real, imaginary = parts[member, time, 0, lane], parts[member, time, 1, lane]
+                        out[first + lane, row, time] = complex(real, imaginary)

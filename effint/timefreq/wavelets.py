@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from effint._support.numbers import ComplexArray, FloatArray, IntArray
 
-SUPPORT_IN_SIGMAS = 7
-DEFAULT_MAX_FREQ = 50.0
+SUPPORT_IN_SIGMAS = 7  # a wavelet's length in SDs of its envelope, as in EEGLAB
+DEFAULT_MAX_FREQ = 50.0  # Hz; newtimef's default
 
 
 def morlet_wavelets(freqs: ArrayLike, cycles: ArrayLike, sfreq: float) -> list[ComplexArray]:

@@ -13,7 +13,7 @@ from effint.intervals.trials import Trials
 from effint.timefreq.wavelets import spaced
 
 ON_THE_SIGNAL = ("ampl", "lazorenko")
-_UNION_CYCLES = (3.0, 0.5)
+_UNION_CYCLES = (3.0, 0.5)  # the plugin's union variant has these, unlike its other two
 
 
 @dataclass(frozen=True)

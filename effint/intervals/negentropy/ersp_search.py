@@ -1,6 +1,6 @@
 """The paper's method on windows of one length: single-trial ERSP, a search per row, a vote.
 
-Power, decibels, running sums and search are fused, three frequencies at a time, so a window's ERSP
+Power, decibels, running sums and search are fused, one frequency at a time, so a window's ERSP
 never leaves the processor's cache.
 """
 
@@ -11,12 +11,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from effint._support.jit import kernel
+from effint._support import simd
+from effint._support.jit import kernel, kernel_part
 from effint._support.numbers import ComplexArray, FloatArray, IntArray, round_half_away
-from effint.intervals.negentropy.vnd import SearchRules, search_rows, search_sums
-from effint.timefreq import convolution, simd
-from effint.timefreq.convolution import GROUP, filter_group, interleave, lane_buffer
-from effint.timefreq.simd import LANES, load, splat, store
+from effint._support.simd import LANES, lane_buffer, load, multiply_add, splat, store
+from effint.intervals.negentropy.vnd import (
+    SearchRules,
+    descend,
+    exhaustive_scratch,
+    search_everything,
+    search_rows,
+)
+from effint.timefreq.convolution import interleave, wavelet_coefficients
+from effint.timefreq.lane_fft import SpectralBank, spectral_bank, transform
 from effint.timefreq.wavelets import (
     cycles_per_frequency,
     default_frequencies,
@@ -25,6 +32,9 @@ from effint.timefreq.wavelets import (
 )
 
 _DECIBELS_PER_NEPER = 10 / math.log(10)
+# The FFT's rounding is about 1e-16 of a window's RMS. A window with any power below this share of
+# its mean square would keep fewer than eight digits there, so it is filtered directly.
+_FAINTEST_POWER = 1e-16
 
 
 @dataclass(frozen=True)
@@ -32,7 +42,7 @@ class ErspPlan:
     """The wavelets for windows of one length, and the window's samples that get a column."""
 
     wavelets: Sequence[ComplexArray]
-    bank: convolution.FilterBank
+    bank: SpectralBank
     centres: IntArray
 
 
@@ -55,7 +65,8 @@ def plan_ersp(
     centres = every_nth_centre(n_samples, max(map(len, wavelets)), 1)
     if centres.size < 2 or min(map(len, wavelets)) < 3:
         return None
-    return ErspPlan(wavelets, convolution.filter_bank(wavelets), centres)
+    # The first and the last centre are equally far from the ends of what the wavelets see.
+    return ErspPlan(wavelets, spectral_bank(wavelets, int(centres[0] + centres[-1]) + 1), centres)
 
 
 def search_ersp(windows: FloatArray, plan: ErspPlan, rules: SearchRules) -> FloatArray:
@@ -63,12 +74,17 @@ def search_ersp(windows: FloatArray, plan: ErspPlan, rules: SearchRules) -> Floa
 
     A window that is constant or not finite gets NaN and the whole range, as in MATLAB.
     """
-    found = np.empty((len(windows), plan.bank.size, 3))
-    _search_fused(windows, plan.bank.taps, plan.bank.bounds, plan.centres, rules, found)
-    flat_runs = convolution.longest_flat_runs(windows)
-    for index in np.flatnonzero(flat_runs >= min(map(len, plan.wavelets))):
+    size, first, count = plan.bank.gains.shape[1], int(plan.centres[0]), plan.centres.size
+    found = np.empty((len(windows), len(plan.wavelets), 3))
+    levels = lane_buffer(2, -(-len(windows) // LANES))
+    buffers = lane_buffer(2 * first + count), lane_buffer(size, 2), lane_buffer(size, 2)
+    sums, scratch = lane_buffer(count + 1, 3), exhaustive_scratch(rules)
+    _search_fused(windows, plan.bank, first, rules, *buffers, sums, scratch, levels, found)
+    mean_square, faintest = levels.reshape(2, -1)[:, : len(windows)]
+    is_sound = np.isfinite(windows).all(axis=1) & (mean_square > 0)
+    for index in np.flatnonzero(is_sound & (faintest < _FAINTEST_POWER * mean_square)):
         found[index] = search_rows(_ersp_with_gaps(windows[index], plan), rules)
-    found[~np.isfinite(windows).all(axis=1)] = np.nan, 0, rules.top - 1
+    found[~is_sound] = np.nan, 0, rules.top - 1
     return found
 
 
@@ -88,7 +104,7 @@ def combine_rows(found: FloatArray, keep_fraction: float, combine: str) -> Float
 
 def _ersp_with_gaps(window: FloatArray, plan: ErspPlan) -> FloatArray:
     """Where a wavelet sees a constant signal, EEGLAB puts the lowest power found elsewhere."""
-    coefficients = convolution.wavelet_coefficients(window[None], plan.wavelets, plan.centres)
+    coefficients = wavelet_coefficients(window[None], plan.wavelets, plan.centres)
     power = np.abs(coefficients[0]) ** 2
     power[power == 0] = power[power > 0].min() if (power > 0).any() else np.nan
     return 10 * np.log10(power / power.mean(axis=1, keepdims=True))
@@ -97,43 +113,70 @@ def _ersp_with_gaps(window: FloatArray, plan: ErspPlan) -> FloatArray:
 @kernel
 def _search_fused(
     windows: FloatArray,
-    taps: FloatArray,
-    bounds: IntArray,
-    centres: IntArray,
+    bank: SpectralBank,
+    first_centre: int,
     rules: SearchRules,
+    lanes: FloatArray,
+    spectrum: FloatArray,
+    filtered: FloatArray,
+    sums: FloatArray,
+    scratch: FloatArray | None,
+    levels: FloatArray,
     found: FloatArray,
 ) -> None:
-    count = centres.size
-    lanes = lane_buffer(windows.shape[1])
-    power = lane_buffer(GROUP * count)
-    sums = lane_buffer(3 * (count + 1)).reshape(count + 1, 3, LANES)
-    sums[0] = 0.0
-    for first in range(0, len(windows), LANES):
+    """Fill in ``found``, and in ``levels`` each window's mean square and its lowest power."""
+    blocks = levels.shape[1]
+    for block in range(blocks):
+        first = block * LANES
         interleave(windows, first, lanes)
+        squares = zero = splat(0.0)
+        for sample in range(len(filtered)):
+            value = load(lanes, sample) if sample < len(lanes) else zero
+            squares = multiply_add(value, value, squares)
+            store(filtered, 2 * sample, value)
+            store(filtered, 2 * sample + 1, zero)
+        transform(filtered, bank, 0, spectrum)
+        faintest = squares
         for row in range(found.shape[1]):
-            group, member = divmod(row, GROUP)
-            if member == 0:
-                filter_group(lanes, taps[bounds[group] : bounds[group + 1]], centres, True, power)
-            _sum_decibels(power[member * count : (member + 1) * count], sums)
-            for lane in range(min(LANES, len(windows) - first)):
-                best = found[first + lane, row]
-                best[0], best[1], best[2] = search_sums(sums, lane, rules)
+            transform(spectrum, bank, row + 1, filtered)
+            faintest = simd.minimum(faintest, _sum_decibels(filtered, first_centre, sums))
+            for lane in range(LANES):
+                if first + lane < len(windows):
+                    if scratch is None:
+                        score, left, right = descend(sums, lane, rules)
+                    else:
+                        score, left, right = search_everything(sums, lane, rules, scratch)
+                    found[first + lane, row, 0] = score
+                    found[first + lane, row, 1] = left
+                    found[first + lane, row, 2] = right
+        store(levels, block, squares / len(lanes))
+        store(levels, blocks + block, faintest)
 
 
-@kernel
-def _sum_decibels(power: FloatArray, sums: FloatArray) -> None:
-    """Running sums of powers of the dB values; the baseline is the row's mean power."""
-    total = splat(0.0)
-    for time in range(len(power)):
-        total = total + load(power, time)
-    scale = splat(len(power)) / total
+@kernel_part
+def _sum_decibels(filtered: FloatArray, first: int, sums: FloatArray) -> simd.Vector:
+    """Running sums of powers of the dB values, whose baseline is the row's mean power.
+
+    Returns the lowest power. ``filtered`` is overwritten.
+    """
+    count = len(sums) - 1
+    total, lowest = splat(0.0), splat(np.inf)
+    for time in range(count):
+        real, imaginary = load(filtered, 2 * (first + time)), load(filtered, 2 * (first + time) + 1)
+        power = multiply_add(real, real, imaginary * imaginary)
+        total, lowest = total + power, simd.minimum(lowest, power)
+        store(filtered, time, power)
+    scale = splat(1.0) / total * count
+    for time in range(count):
+        store(filtered, time, simd.log(load(filtered, time) * scale))
     squares = cubes = fourths = splat(0.0)
-    for time in range(len(power)):
-        decibels = simd.log(load(power, time) * scale) * splat(_DECIBELS_PER_NEPER)
+    for time in range(count + 1):
+        store(sums, 3 * time, squares)
+        store(sums, 3 * time + 1, cubes)
+        store(sums, 3 * time + 2, fourths)
+        decibels = load(filtered, time) * _DECIBELS_PER_NEPER
         square = decibels * decibels
         squares = squares + square
         cubes = cubes + square * decibels
         fourths = fourths + square * square
-        store(sums, 3 * time + 3, squares)
-        store(sums, 3 * time + 4, cubes)
-        store(sums, 3 * time + 5, fourths)
+    return lowest

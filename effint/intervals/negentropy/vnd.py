@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from effint._support.jit import kernel
+from effint._support.jit import kernel, kernel_part
 from effint._support.numbers import FloatArray
 
-SHORTEST_MIN_LENGTH = 3
+SHORTEST_MIN_LENGTH = 3  # in samples: the plugin raises any smaller `min_len` to this
 
 
 class SearchRules(NamedTuple):
@@ -46,15 +46,16 @@ def search_rules(
     )
 
 
-@kernel
+@kernel_part
 def _from_sums(squares: float, cubes: float, fourths: float, count: int) -> float:
     """J = m3²/12 + (m4 − 3·m2²)²/48, with raw moments."""
     share = 1.0 / count
     m2, m3, m4 = squares * share, cubes * share, fourths * share
-    return m3 * m3 * (1 / 12) + (m4 - 3 * m2 * m2) ** 2 * (1 / 48)
+    excess = m4 - 3 * m2 * m2
+    return m3 * m3 * (1 / 12) + excess * excess * (1 / 48)
 
 
-@kernel
+@kernel_part
 def _between(sums: FloatArray, lane: int, left: int, right: int) -> float:
     return _from_sums(
         sums[right + 1, 0, lane] - sums[left, 0, lane],
@@ -64,44 +65,65 @@ def _between(sums: FloatArray, lane: int, left: int, right: int) -> float:
     )
 
 
-@kernel
-def _running_sums(row: FloatArray) -> FloatArray:
-    sums = np.zeros((row.size + 1, 3, 1))
-    for index in range(row.size):
-        square = row[index] * row[index]
-        sums[index + 1, 0, 0] = sums[index, 0, 0] + square
-        sums[index + 1, 1, 0] = sums[index, 1, 0] + square * row[index]
-        sums[index + 1, 2, 0] = sums[index, 2, 0] + square * square
-    return sums
+@kernel_part
+def _fill_sums(rows: FloatArray, row: int, sums: FloatArray) -> None:
+    """Fill in all but the first of the running sums, which is zero."""
+    squares = cubes = fourths = 0.0
+    for index in range(rows.shape[1]):
+        square = rows[row, index] * rows[row, index]
+        squares += square
+        cubes += square * rows[row, index]
+        fourths += square * square
+        sums[index + 1, 0, 0] = squares
+        sums[index + 1, 1, 0] = cubes
+        sums[index + 1, 2, 0] = fourths
 
 
 @kernel
 def negentropy(row: FloatArray) -> float:
     """The negentropy of a whole row."""
-    return _between(_running_sums(row), 0, 0, row.size - 1)
+    squares = cubes = fourths = 0.0
+    for value in row:
+        square = value * value
+        squares += square
+        cubes += square * value
+        fourths += square * square
+    return _from_sums(squares, cubes, fourths, row.size)
 
 
-@kernel
-def search_sums(sums: FloatArray, lane: int, rules: SearchRules) -> tuple[float, int, int]:
-    """Return the negentropy, left and right of one lane's best interval."""
-    if rules.exhaustive:
-        return _search_everything(sums, lane, rules)
-    return _descend(sums, lane, rules)
+def exhaustive_scratch(rules: SearchRules) -> FloatArray | None:
+    """Room for `search_everything`, if the rules ask for it.
+
+    A kernel that is handed None is compiled without that search, and so much sooner.
+    """
+    return np.empty((4, rules.top + 1)) if rules.exhaustive else None
 
 
-@kernel
 def search_rows(rows: FloatArray, rules: SearchRules) -> FloatArray:
     """Search each row of a 2-D array; the result is (rows, negentropy | left | right)."""
-    found = np.empty((len(rows), 3))
-    for index in range(len(rows)):
-        found[index, 0], found[index, 1], found[index, 2] = search_sums(
-            _running_sums(rows[index]), 0, rules
-        )
+    found, sums = np.empty((len(rows), 3)), np.zeros((rows.shape[1] + 1, 3, 1))
+    _search_rows(np.ascontiguousarray(rows), rules, sums, exhaustive_scratch(rules), found)
     return found
 
 
 @kernel
-def _descend(sums: FloatArray, lane: int, rules: SearchRules) -> tuple[float, int, int]:
+def _search_rows(
+    rows: FloatArray,
+    rules: SearchRules,
+    sums: FloatArray,
+    scratch: FloatArray | None,
+    found: FloatArray,
+) -> None:
+    for row in range(len(rows)):
+        _fill_sums(rows, row, sums)
+        if scratch is None:
+            found[row, 0], found[row, 1], found[row, 2] = descend(sums, 0, rules)
+        else:
+            found[row, 0], found[row, 1], found[row, 2] = search_everything(sums, 0, rules, scratch)
+
+
+@kernel_part
+def descend(sums: FloatArray, lane: int, rules: SearchRules) -> tuple[float, int, int]:
     """Variable neighbourhood descent: move the edges by a step that halves each round."""
     n_samples = len(sums) - 1
     has_zone = rules.zone_left >= 0
@@ -112,31 +134,30 @@ def _descend(sums: FloatArray, lane: int, rules: SearchRules) -> tuple[float, in
     while step > 1:
         step //= 2
         best_left, best_right = left, right
-        for new_left in (left - step, left, left + step):
-            for new_right in (right - step, right, right + step):
-                unmoved = new_left == left and new_right == right
-                if unmoved or not 0 <= new_left < new_right < rules.top:
-                    continue
-                value = _between(sums, lane, new_left, new_right)
-                if value > bar:
-                    record, best_left, best_right = value, new_left, new_right
-                    inside = rules.zone_left <= new_left and new_right <= rules.zone_right
-                    bar = value / rules.superiority if has_zone and not inside else value
+        for move in range(9):  # each edge goes back, stays or goes on; in move 4 both stay
+            new_left, new_right = left + (move // 3 - 1) * step, right + (move % 3 - 1) * step
+            if move == 4 or not 0 <= new_left < new_right < rules.top:
+                continue
+            value = _between(sums, lane, new_left, new_right)
+            if value > bar:
+                record, best_left, best_right = value, new_left, new_right
+                inside = rules.zone_left <= new_left and new_right <= rules.zone_right
+                bar = value / rules.superiority if has_zone and not inside else value
         if best_right - best_left > rules.min_length:
             left, right = best_left, best_right
     return record, left, right
 
 
-@kernel
-def _search_everything(sums: FloatArray, lane: int, rules: SearchRules) -> tuple[float, int, int]:
+@kernel_part
+def search_everything(
+    sums: FloatArray, lane: int, rules: SearchRules, scratch: FloatArray
+) -> tuple[float, int, int]:
     """The true maximum over all intervals that are long enough; the earliest wins a tie."""
-    squares, cubes, fourths = (
-        sums[: rules.top + 1, 0, lane].copy(),
-        sums[: rules.top + 1, 1, lane].copy(),
-        sums[: rules.top + 1, 2, lane].copy(),
-    )
+    for power in range(3):
+        for index in range(rules.top + 1):
+            scratch[power, index] = sums[index, power, lane]
+    squares, cubes, fourths, values = scratch[0], scratch[1], scratch[2], scratch[3]
     best = (_between(sums, lane, 0, rules.top - 1), 0, rules.top - 1)
-    values = np.empty(rules.top)
     shortest = rules.min_length + 2
     for left in range(rules.top - shortest + 1):
         ends = slice(left + shortest, rules.top + 1)

@@ -1,0 +1,268 @@
+"""Vectors of floats for numba kernels, one signal or trial to a lane.
+
+LLVM does not keep a dozen running sums in vector registers unless it is told to. Lanes never mix,
+so a signal's result depends neither on its neighbours nor on the number of lanes.
+
+A vector fills one register: `LANES` doubles or `SINGLE_LANES` singles, as the array or number that
+it comes from. It has + − × ÷, also with a plain number on the right. Everything here emits LLVM's
+instructions directly, which costs next to no time to compile. No index is checked.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import binding, ir
+from numba import extending, types
+from numba.core import cgutils
+from numpy.typing import DTypeLike, NDArray
+
+Vector = Any  # a value that exists only inside kernels
+intrinsic: Any = extending.intrinsic  # its stubs miss that callers skip the first parameter
+
+
+def _register_bytes() -> int:
+    try:
+        return 64 if binding.get_host_cpu_features().get("avx512f") else 32
+    except RuntimeError:  # LLVM cannot list the features of every processor
+        return 32
+
+
+LANES = _register_bytes() // 8
+SINGLE_LANES = 2 * LANES
+_CACHE_LINE = 64  # bytes, on x86 and most ARM processors
+_LN_2 = math.log(2.0)
+# ln m = 2·artanh(r) = 2r + 2r³/3 + …; with r² < 0.03, eleven terms reach double precision.
+_ARTANH_SERIES = [2 / odd for odd in range(1, 23, 2)]
+# For |x| ≤ ½ ln 2, eight terms of exp's series reach single precision.
+_EXP_SERIES = [1 / math.factorial(power) for power in range(8)]
+
+
+class _Format(NamedTuple):
+    """How a float is laid out."""
+
+    element: ir.Type
+    lanes: int
+    mantissa_bits: int
+
+
+_FORMATS = {64: _Format(ir.DoubleType(), LANES, 52), 32: _Format(ir.FloatType(), SINGLE_LANES, 23)}
+
+
+class _VectorType(types.Type):
+    def __init__(self, number: types.Float) -> None:
+        self.number, self.bits = number, number.bitwidth
+        super().__init__(name=f"{number}x{_FORMATS[self.bits].lanes}")
+
+    @property
+    def floats(self) -> ir.VectorType:
+        return ir.VectorType(_FORMATS[self.bits].element, _FORMATS[self.bits].lanes)
+
+    @property
+    def integers(self) -> ir.VectorType:
+        return ir.VectorType(ir.IntType(self.bits), _FORMATS[self.bits].lanes)
+
+
+@extending.register_model(_VectorType)
+class _VectorModel(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _VectorType) -> None:
+        super().__init__(manager, vector, vector.floats)
+
+
+def lane_buffer(*shape: int, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """An empty array of shape (*shape, lanes) whose vectors do not straddle cache lines."""
+    size = math.prod(shape) * LANES * 8
+    memory = np.empty(size + _CACHE_LINE, np.uint8)
+    skip = -memory.ctypes.data % _CACHE_LINE
+    return memory[skip : skip + size].view(dtype).reshape(*shape, -1)
+
+
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.make_array(array_type)(context, builder, array).data
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+    pointer = _VectorType(array_type.dtype).floats.as_pointer()
+    return builder.gep(builder.bitcast(_data(context, builder, array_type, array), pointer), [row])
+
+
+def _in_every_lane(builder: Any, vector: _VectorType, number: Any) -> Any:
+    first = builder.insert_element(vector.floats(None), number, ir.IntType(32)(0))
+    zeros = ir.VectorType(ir.IntType(32), vector.floats.count)(None)
+    return builder.shuffle_vector(first, first, zeros)
+
+
+def _call(builder: Any, vector: _VectorType, name: str, *args: Any) -> Any:
+    shape = ir.FunctionType(vector.floats, [vector.floats] * len(args))
+    name = f"llvm.{name}.v{vector.floats.count}f{vector.bits}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), args)
+
+
+def _constant(kind: ir.VectorType, number: float) -> Any:
+    return kind([ir.Constant(kind.element, number)] * kind.count)
+
+
+def _polynomial(builder: Any, vector: _VectorType, x: Any, coefficients: Sequence[float]) -> Any:
+    """By Estrin's scheme, whose steps do not wait for one another as Horner's do."""
+    terms = [_constant(vector.floats, coefficient) for coefficient in coefficients]
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        joined = [_call(builder, vector, "fmuladd", high, x, low) for low, high in pairs]
+        terms, x = joined + terms[2 * len(joined) :], builder.fmul(x, x)
+    return terms[0]
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """Read the ``row``-th vector of a C-contiguous array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=4)
+
+    return _VectorType(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write the ``row``-th vector of a C-contiguous array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
+
+    return types.void(array, types.intp, _VectorType(array.dtype)), emit
+
+
+@intrinsic
+def splat(_: Any, number: Any) -> Any:
+    """Put one float in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _in_every_lane(builder, signature.return_type, args[0])
+
+    return _VectorType(number)(number), emit
+
+
+@intrinsic
+def splat_at(_: Any, array: Any, index: Any) -> Any:
+    """Put ``array.flat[index]`` of a C-contiguous array in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        place = builder.gep(_data(context, builder, array, args[0]), [args[1]])
+        return _in_every_lane(builder, signature.return_type, builder.load(place))
+
+    return _VectorType(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
+    """``left * right + addend``, fused where the processor can."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, left, "fmuladd", *args)
+
+    return left(left, left, left), emit
+
+
+@intrinsic
+def multiply_subtract(_: Any, left: Any, right: Any, subtrahend: Any) -> Any:
+    """``left * right - subtrahend``, fused where the processor can."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, left, "fmuladd", *args[:2], builder.fneg(args[2]))
+
+    return left(left, left, left), emit
+
+
+@intrinsic
+def sqrt(_: Any, value: Any) -> Any:
+    """The square root."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, value, "sqrt", *args)
+
+    return value(value), emit
+
+
+@intrinsic
+def log(_: Any, value: Any) -> Any:
+    """The natural logarithm of positive, normal doubles, to within rounding."""
+    double = _VectorType(types.float64)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        # The value is mantissa · 2^exponent, with the mantissa in [√½, √2).
+        bits = builder.bitcast(args[0], double.integers)
+        shift = _constant(double.integers, _FORMATS[64].mantissa_bits)
+        lowest = _constant(double.integers, int(np.sqrt(0.5).view(np.int64)))
+        exponent = builder.ashr(builder.sub(bits, lowest), shift)
+        mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, shift)), double.floats)
+        narrow = builder.trunc(exponent, ir.VectorType(ir.IntType(32), LANES))
+        one = _constant(double.floats, 1.0)
+        ratio = builder.fdiv(builder.fsub(mantissa, one), builder.fadd(mantissa, one))
+        series = _polynomial(builder, double, builder.fmul(ratio, ratio), _ARTANH_SERIES)
+        octaves = builder.sitofp(narrow, double.floats), _constant(double.floats, _LN_2)
+        return _call(builder, double, "fmuladd", *octaves, builder.fmul(series, ratio))
+
+    return double(double), emit
+
+
+@intrinsic
+def exp(_: Any, value: Any) -> Any:
+    """The exponential of singles from −87 to 88, to within their own rounding."""
+    single = _VectorType(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def fused(left: Any, number: float, addend: Any) -> Any:
+            factor = _constant(single.floats, number)
+            return _call(builder, single, "fmuladd", left, factor, addend)
+
+        # Adding this rounds to a whole number, which then stands in the sum's lowest bits.
+        rounder = _constant(single.floats, 1.5 * 2 ** _FORMATS[32].mantissa_bits)
+        octaves = fused(args[0], 1 / _LN_2, rounder)
+        rest = fused(builder.fsub(octaves, rounder), -_LN_2, args[0])
+        series = builder.bitcast(_polynomial(builder, single, rest, _EXP_SERIES), single.integers)
+        shift = _constant(single.integers, _FORMATS[32].mantissa_bits)
+        exponent = builder.shl(builder.bitcast(octaves, single.integers), shift)
+        return builder.bitcast(builder.add(series, exponent), single.floats)
+
+    return single(single), emit
+
+
+def _define(symbol: Callable[..., Any], instruct: Callable[[Any, Any, Any], Any]) -> None:
+    """Let a function of two numbers take two vectors, or a vector and a number."""
+
+    @extending.type_callable(symbol)
+    def result_type(context: Any) -> Any:
+        def typer(left: Any, right: Any) -> Any:
+            fits = left == right or isinstance(right, types.Float | types.Integer)
+            return left if isinstance(left, _VectorType) and fits else None
+
+        return typer
+
+    @extending.lower_builtin(symbol, _VectorType, _VectorType)
+    @extending.lower_builtin(symbol, _VectorType, types.Number)
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        (vector, other), (left, right) = signature.args, args
+        if other != vector:
+            number = context.cast(builder, right, other, vector.number)
+            right = _in_every_lane(builder, vector, number)
+        return instruct(builder, left, right)
+
+
+def maximum(left: Vector, right: Vector) -> Vector:
+    """The larger in each lane; ``right`` if either is NaN."""
+    return np.where(left > right, left, right)
+
+
+def minimum(left: Vector, right: Vector) -> Vector:
+    """The smaller in each lane; ``right`` if either is NaN."""
+    return np.where(left < right, left, right)
+
+
+_define(operator.add, ir.IRBuilder.fadd)
+_define(operator.sub, ir.IRBuilder.fsub)
+_define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.truediv, ir.IRBuilder.fdiv)
+_define(maximum, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_define(minimum, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
