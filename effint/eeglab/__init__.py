@@ -3,8 +3,17 @@
 from effint._support.lazy import lazy_exports
 
 _MODULES = {
-    ".datasets": "pop_loadset pop_saveset getintervals getalleventtypes getallchannelnames",
-    ".preprocessing": "pop_epoch pop_runica",
+    ".datasets.files": "pop_loadset pop_saveset",
+    ".datasets.workspace": "eeg_checkset eeg_store eeg_retrieve pop_newset",
+    ".datasets.filtering": "pop_eegfiltnew pop_resample pop_rmbase",
+    ".datasets.spatial": "pop_reref pop_interp pop_subcomp",
+    ".datasets.selection": "pop_select eeg_eegrej pop_mergeset",
+    ".datasets.rejection": "pop_rejepoch pop_eegthresh eeg_rejsuperpose",
+    ".datasets.events": "pop_selectevent",
+    ".datasets.epochs": "pop_epoch",
+    ".datasets.ica": "pop_runica",
+    ".datasets.values": "eeg_getdatact eeg_getepochevent",
+    ".plugin.helpers": "getintervals getalleventtypes getallchannelnames",
     ".timef.ersp": "newtimef",
     ".timef.single_trials": "timefreq",
     ".timef.cross": "newcrossf",

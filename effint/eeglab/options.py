@@ -1,6 +1,6 @@
 """Options as MATLAB gives them: name–value pairs, or keywords, checked against a table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -52,7 +52,7 @@ def is_empty(value: Any) -> bool:
     """Whether a value stands for MATLAB's ``[]``."""
     if isinstance(value, np.ndarray):
         return value.size == 0
-    return value is None or (isinstance(value, str | list | tuple) and len(value) == 0)
+    return value is None or (isinstance(value, Sized) and len(value) == 0)
 
 
 def choice(*allowed: str) -> Reader:
@@ -72,6 +72,22 @@ def switch(name: str, value: Any) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)
     return bool(choice("on", "off")(name, value) == "on")
+
+
+def flag(name: str, value: Any) -> bool:
+    """Read 0 or 1, or anything that `switch` reads; 'yes' and 'no' too. Empty is 0."""
+    if is_empty(value):
+        return False
+    if isinstance(value, str):
+        return choice("on", "off", "yes", "no")(name, value) in ("on", "yes")
+    if (found := number(name, value)) not in (0, 1):
+        raise InputError(f"{name!r} is {found:g}; it must be 0 or 1.")
+    return bool(found)
+
+
+def as_given(name: str, value: Any) -> Any:
+    """Leave a value to be read later, when the dataset is at hand."""
+    return value
 
 
 def text(name: str, value: Any) -> str:

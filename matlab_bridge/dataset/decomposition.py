@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.matfile.limits import size_text
 from matlab_bridge.matfile.values import (
+    Struct,
     cell_array,
     empty,
+    first_record,
     is_cell,
     is_empty,
     is_numeric,
@@ -18,7 +20,9 @@ from matlab_bridge.matfile.values import (
     to_matlab,
 )
 
-_RESCALE_TOLERANCE = 1e-4
+_RESCALE_TOLERANCE = 1e-4  # EEGLAB rescales only if icawinv is this near the inverse
+_RANK_TOLERANCE = 1e-13  # above the rounding of double precision, and below any real signal
+_SETTLED = 1e-12  # scales this near 1 are rounding
 _MATRICES = ("icaweights", "icasphere", "icawinv")
 _ARCHIVE = "effint_replaced_ica"
 # Fields that describe components by their number, and would mislabel new ones.
@@ -38,8 +42,34 @@ class Decomposition(NamedTuple):
     channels: NDArray[np.int64]  # 0-based
 
 
+def pseudoinverse(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Invert as far as the rank goes, which a new reference lowers by one."""
+    return np.linalg.pinv(matrix, rtol=_RANK_TOLERANCE)
+
+
 def read_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
     """Return the stored ICA as it is after EEGLAB has loaded it."""
+    ica = stored_decomposition(fields, nbchan)
+    if len(ica.unmixing) > len(ica.channels):
+        raise MatlabFileError(
+            f"it has {len(ica.unmixing)} components for {len(ica.channels)} channels"
+        )
+    scales = _scales(ica)
+    if scales is None:
+        return ica
+    unmixing = (_matrix(fields, "icaweights") * scales) @ _matrix(fields, "icasphere")
+    return Decomposition(unmixing, pseudoinverse(unmixing), ica.channels)
+
+
+def _scales(ica: Decomposition) -> NDArray[np.float64] | None:
+    """What gives each map an RMS of 1; None where EEGLAB leaves the scale alone."""
+    if np.abs(pseudoinverse(ica.unmixing) - ica.mixing).mean() >= _RESCALE_TOLERANCE:
+        return None
+    return np.sqrt((ica.mixing**2).mean(axis=0))[:, np.newaxis]
+
+
+def stored_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
+    """Return the ICA unscaled. It has more components than channels after one was removed."""
     weights, sphere = _matrix(fields, "icaweights"), _matrix(fields, "icasphere")
     if weights.shape[1] != sphere.shape[0]:
         raise MatlabFileError(
@@ -48,19 +78,45 @@ def read_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
     channels = _channels(fields, nbchan)
     if sphere.shape[1] != len(channels):
         raise MatlabFileError(f"it is made for {sphere.shape[1]} channels, not {len(channels)}")
-    if len(weights) > len(channels):
-        raise MatlabFileError(f"it has {len(weights)} components for {len(channels)} channels")
     unmixing = weights @ sphere
-    inverse: Any = np.linalg.pinv(unmixing)
-    mixing = inverse if is_empty(fields.get("icawinv")) else _matrix(fields, "icawinv")
-    if mixing.shape != inverse.shape:
+    missing = is_empty(fields.get("icawinv"))
+    mixing = pseudoinverse(unmixing) if missing else _matrix(fields, "icawinv")
+    if mixing.shape != unmixing.T.shape:
         raise MatlabFileError(
-            f"icawinv is {size_text(mixing.shape)} where {size_text(inverse.shape)} is needed"
+            f"icawinv is {size_text(mixing.shape)} where {size_text(unmixing.T.shape)} is needed"
         )
-    if np.abs(inverse - mixing).mean() < _RESCALE_TOLERANCE:
-        unmixing = (weights * np.sqrt((mixing**2).mean(axis=0))[:, np.newaxis]) @ sphere
-        mixing = np.linalg.pinv(unmixing)
     return Decomposition(unmixing, mixing, channels)
+
+
+def settle_decomposition(fields: dict[str, Any], nbchan: int) -> None:
+    """Store the ICA as EEGLAB holds it: complete, and with maps whose RMS is 1."""
+    if is_empty(fields.get("icaweights")) or is_empty(fields.get("icasphere")):
+        fields.update({name: empty() for name in (*_MATRICES, "icaact")})
+        return
+    ica = stored_decomposition(fields, nbchan)
+    fields.update(icawinv=to_matlab(ica.mixing), icachansind=to_matlab(ica.channels + 1))
+    scales = _scales(ica)
+    if scales is not None and np.abs(scales - 1).max() > _SETTLED:
+        weights = _matrix(fields, "icaweights") * scales
+        mixing = pseudoinverse(weights @ _matrix(fields, "icasphere"))
+        fields.update(icaweights=to_matlab(weights), icawinv=to_matlab(mixing), icaact=empty())
+
+
+def store_mixing(fields: dict[str, Any], mixing: NDArray[np.float64], channels: ArrayLike) -> None:
+    """Give the same components new maps, on `channels` from 0, and weights that invert those."""
+    if not mixing.size:
+        remove_decomposition(fields)
+        return
+    fields.update(icawinv=to_matlab(mixing), icaweights=to_matlab(pseudoinverse(mixing)))
+    fields.update(icasphere=to_matlab(np.eye(len(mixing))), icaact=empty())
+    fields["icachansind"] = to_matlab(np.ravel(channels) + 1)
+
+
+def remove_decomposition(fields: dict[str, Any]) -> None:
+    """Move the ICA, if there is one, to ``etc.effint_replaced_ica``."""
+    if not is_empty(fields.get("icaweights")):
+        _retire(fields)
+    fields.update({name: empty() for name in (*_MATRICES, "icachansind", "icaact")})
 
 
 def _matrix(fields: dict[str, Any], name: str) -> NDArray[np.float64]:
@@ -119,3 +175,16 @@ def _retire(fields: dict[str, Any]) -> None:
     earlier = etc.records[0][_ARCHIVE]
     entry = to_matlab({"format": 1, **old}, keep_class=True)
     etc.records[0][_ARCHIVE] = cell_array([*(earlier.flat if is_cell(earlier) else ()), entry])
+
+
+def keep_components(fields: dict[str, Any], ica: Decomposition, kept: NDArray[np.int64]) -> None:
+    """Keep some components, from 0, with their ICLabel classes and dipoles."""
+    weights = _matrix(fields, "icaweights")
+    fields.update(icaweights=to_matlab(weights[kept]), icawinv=to_matlab(ica.mixing[:, kept]))
+    classes = first_record(first_record(fields.get("etc")).get("ic_classification"))
+    labels = first_record(classes.get("ICLabel"))
+    if np.shape(labels.get("classifications"))[:1] == (len(weights),):
+        labels["classifications"] = labels["classifications"][kept]
+    dipfit = first_record(fields.get("dipfit"))
+    if len(models := records_of(dipfit.get("model"))) == len(weights):
+        dipfit["model"] = Struct(dipfit["model"].names, [models[n] for n in kept], (1, len(kept)))

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.matfile.values import Struct, struct_array, to_matlab
 
@@ -38,6 +40,41 @@ _BLANK: dict[str, Any] = {
     "run": None,
     "datfile": "",
 }
+
+_MARK_KINDS = "jp", "kurt", "manual", "thresh", "const", "freq"
+
+# What EEGLAB's rejection functions expect to find, with its colours and thresholds.
+REJECT: dict[str, Any] = {
+    **{f"{i}rej{kind}{e}": None for i in ("", "ica") for kind in _MARK_KINDS for e in ("E", "")},
+    **dict.fromkeys(["rejglobal", "rejglobalE"]),
+    "rejmanualcol": np.array([1, 1, 0.783]),
+    "rejthreshcol": np.array([0.8487, 1, 0.5008]),
+    "rejconstcol": np.array([0.694, 1, 0.7008]),
+    "rejjpcol": np.array([1, 0.6991, 0.7537]),
+    "rejkurtcol": np.array([0.688, 0.7042, 1]),
+    "rejfreqcol": np.array([0.9596, 0.7193, 1]),
+    "disprej": [],
+    "threshold": np.full(3, 0.8),
+    **dict.fromkeys(["threshentropy", "threshkurtact", "threshkurtdist"], 600),
+    "gcompreject": None,
+}
+STATS: dict[str, Any] = dict.fromkeys(
+    [
+        "jp",
+        "jpE",
+        "icajp",
+        "icajpE",
+        "kurt",
+        "kurtE",
+        "icakurt",
+        "icakurtE",
+        "compenta",
+        "compentr",
+        "compkurta",
+        "compkurtr",
+        "compkurtdist",
+    ]
+)
 
 CHANNEL_FIELDS = (
     "labels", "type", "theta", "radius", "X", "Y", "Z",

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from matlab_bridge.dataset.events import store_events
+from matlab_bridge.dataset.consistency import set_times
+from matlab_bridge.dataset.events import boundary_flags, store_events
 from matlab_bridge.dataset.structure import Dataset
 from matlab_bridge.matfile.values import (
     Chars,
@@ -31,7 +32,7 @@ def cut_epochs(
 ) -> tuple[Dataset, NDArray[np.int64]]:
     """Return a new dataset with an epoch around each usable event.
 
-    An epoch is dropped if it leaves the data or its parent epoch, holds a ``boundary`` event,
+    An epoch is dropped if it leaves the data or its parent epoch, holds a boundary event,
     or reaches one of `value_limits`. As in EEGLAB, a single epoch is stored as continuous data.
 
     Parameters
@@ -52,15 +53,15 @@ def cut_epochs(
         The positions in `events`, from 0, that gave an epoch.
     """
     span = limits[0] * dataset.srate, limits[1] * dataset.srate
-    first = _round(span[0])
-    pnts = _round(span[1] - 1) - first + 1
+    first = round_half_away(span[0])
+    pnts = round_half_away(span[1] - 1) - first + 1
     if pnts < 1:
         raise dataset.error(
             f"the epoch limits {limits[0]:g} to {limits[1]:g} s hold no sample at "
             f"{dataset.srate:g} Hz; widen them"
         )
     latencies = dataset.event_latencies
-    is_boundary = np.array([kind.startswith("boundary") for kind in dataset.event_types], bool)
+    is_boundary = boundary_flags(records_of(dataset.fields.get("event")), numeric=True)
     anchors = _skip_removed_data(dataset, latencies[events], is_boundary, span)
     order = np.argsort(latencies, kind="stable")
     edges = np.searchsorted(latencies[order], np.floor(anchors)[:, None] + span)
@@ -87,10 +88,9 @@ def cut_epochs(
         )
 
     result = dataset.copy()
-    result.fields.update(xmin=first / dataset.srate if len(kept) > 1 else 0.0, icaact=empty())
-    result.data = _gather(samples, starts[kept].astype(np.int64), pnts)
-    result.fields["xmax"] = result.xmin + (pnts - 1) / result.srate
-    result.times = np.linspace(result.xmin * 1000, result.xmax * 1000, pnts)
+    result.replace_samples(_gather(samples, starts[kept].astype(np.int64), pnts))
+    origin = first if len(kept) > 1 else 0
+    set_times(result, origin / dataset.srate, (origin + pnts - 1) / dataset.srate)
     old = records_of(dataset.fields.get("event"))
     new = [
         {name: copy_tree(raw) for name, raw in old[event].items()}
@@ -108,7 +108,8 @@ def cut_epochs(
     return result, kept
 
 
-def _round(value: float) -> int:
+def round_half_away(value: float) -> int:
+    """Round as MATLAB does."""
     return int(math.copysign(math.floor(abs(value) + 0.5), value))
 
 

@@ -27,6 +27,8 @@ from matlab_bridge.matfile.values import (
 
 Record = dict[str, Any]
 
+_NUMERIC_BOUNDARY = -99  # ERPLAB's code, for datasets whose types are all numbers
+
 
 class EventHolder(Protocol):
     """What these functions need of a dataset."""
@@ -54,6 +56,20 @@ def epochs_at(latencies: NDArray[np.float64], pnts: int, trials: int) -> NDArray
     """Return the 1-based epoch that each 1-based latency lies in."""
     epochs = np.floor((np.nan_to_num(latencies) - 0.5) / max(pnts, 1)) + 1
     return np.clip(epochs, 1, trials).astype(np.int64)
+
+
+def boundary_flags(events: list[Record], *, numeric: bool) -> NDArray[np.bool_]:
+    """Tell which events EEGLAB takes for breaks. With `numeric`, so is ERPLAB's number -99."""
+    kinds = [event.get("type") for event in events]
+    return np.array(
+        [
+            kind.startswith("boundary")
+            if isinstance(kind, str)
+            else numeric and as_number(kind) == _NUMERIC_BOUNDARY
+            for kind in kinds
+        ],
+        dtype=bool,
+    )
 
 
 def event_fields(extras: Mapping[Any, Any]) -> Record:
@@ -91,7 +107,7 @@ def insert_events(
                 record["epoch"] = float(epochs[index])
             epochs[index] = as_number(record["epoch"])
     order = np.lexsort((latencies, epochs))
-    _store(dataset, [records[index] for index in order])
+    write_events(dataset, [records[index] for index in order])
     positions = np.full(len(old), -1)
     positions[kept] = np.argsort(order)[: len(kept)]
     return positions
@@ -116,10 +132,11 @@ def store_events(dataset: EventHolder, records: list[Record]) -> None:
         if dataset.trials == 1:
             record.pop("epoch", None)
     dataset.fields["epoch"] = empty()
-    _store(dataset, records)
+    write_events(dataset, records)
 
 
-def _store(dataset: EventHolder, records: list[Record]) -> None:
+def write_events(dataset: EventHolder, records: list[Record]) -> None:
+    """Store events as they come, with the same fields in each, and the epoch table to match."""
     fields = dataset.fields
     names = list(dict.fromkeys(name for record in records for name in record))
     old_names = getattr(fields.get("event"), "names", [])

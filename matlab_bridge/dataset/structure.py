@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from matlab_bridge.matfile.values import (
     as_number,
     as_text,
     copy_tree,
+    empty,
     is_cell,
     is_empty,
     records_of,
@@ -34,6 +35,7 @@ from matlab_bridge.matfile.values import (
 from matlab_bridge.matfile.views import view
 
 _TABLES = ("event", "urevent", "chanlocs", "urchanlocs", "epoch")
+_FILE_FIELDS = ("filename", "filepath")
 _BOUNDARY_TYPES = ("boundary", "-99")  # the number is ERPLAB's
 
 
@@ -47,6 +49,9 @@ class Origin:
     data_problem: str = ""  # why the data file could not be used, if only the header was wanted
     layout: str = "EEG"  # the variable that holds it: "EEG" or "ALLEEG"; "" for top-level fields
     variables: MatFile = field(default_factory=MatFile)  # all else that the file held
+    checked: bool = False  # EEGLAB's rescaling of the ICA on loading is in the fields
+    names_file: bool = False  # EEG.filename and EEG.filepath read as `path`, until they are set
+    renamed: bool = False  # they were set
 
 
 class Dataset:
@@ -116,6 +121,8 @@ class Dataset:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "fields":
             raise AttributeError(name)
+        if name in _FILE_FIELDS and self.origin.names_file and self.path:
+            return self.path.name if name == "filename" else os.fspath(self.path.parent)
         raw = self.fields.get(name)
         if is_empty(raw):
             raw = self._derive(name, raw)
@@ -138,6 +145,11 @@ class Dataset:
     def __setattr__(self, name: str, value: Any) -> None:
         if name in vars(self):
             vars(self)[name] = value
+        elif name in _FILE_FIELDS:
+            if self.path and (self.origin.names_file or not self.origin.renamed):
+                self.fields.update(filename=self.path.name, filepath=os.fspath(self.path.parent))
+            self.fields[name] = to_matlab(value)
+            self.origin = replace(self.origin, names_file=False, renamed=True)
         elif name == "data":
             self._set_data(value)
         elif hasattr(type(self), name) and name not in defaults.blank_fields():
@@ -270,6 +282,11 @@ class Dataset:
         self.fields.update(nbchan=float(nbchan), pnts=float(pnts), trials=float(trials))
         if resized:
             self.fields.update(xmax=self.xmax, times=self._times())
+
+    def replace_samples(self, samples: ArrayLike) -> None:
+        """Store new samples, whose shape alone sets the sizes, and drop stored activations."""
+        self.fields.update(trials=1.0, icaact=empty())
+        self._set_data(samples)
 
     def check_size(self, shape: tuple[int, ...]) -> None:
         """Refuse samples of a shape that disagrees with nbchan, pnts and trials."""

@@ -181,6 +181,20 @@ def records_of(raw: Any) -> list[dict[str, Any]]:
     return raw.records if isinstance(raw, Struct) else []
 
 
+def first_record(raw: Any) -> dict[str, Any]:
+    """Return the fields of a struct such as ``EEG.etc``, and none for anything else."""
+    return next(iter(records_of(raw)), {})
+
+
+def set_fields(parent: dict[str, Any], name: str, values: Mapping[str, Any]) -> None:
+    """Put raw values into the struct ``parent[name]``, which is made if there is none."""
+    if not records_of(parent.get(name)):
+        parent[name] = Struct([], [{}], (1, 1))
+    for key, raw in values.items():
+        parent[name].add_field(key)
+        parent[name].records[0][key] = raw
+
+
 def struct_array(items: Iterable[Mapping[str, Any]], names: Sequence[str] = ()) -> Struct:
     """Return a 1 x N struct array.
 

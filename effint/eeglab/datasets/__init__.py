@@ -1,0 +1,1 @@
+"""EEGLAB's functions that load, cut, filter and keep datasets."""
