@@ -69,7 +69,7 @@ def resample(
     out = empty_like_samples(samples, (len(samples), new_edges[-1]))
     for (start, stop), (first, last) in zip(pairwise(edges), pairwise(new_edges), strict=True):
         for rows in row_blocks(len(samples), max(stop - start, last - first)):
-            block = np.ascontiguousarray(samples[rows, start:stop], dtype=np.float64)
+            block: Samples = np.ascontiguousarray(samples[rows, start:stop], dtype=np.float64)
             if stop - start > 1 and ratio != 1:
                 block = resample_poly(block, up, down, axis=1, window=taps, padtype="edge")
             elif stop - start > 1:  # scipy would skip the filter

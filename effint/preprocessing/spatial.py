@@ -45,5 +45,5 @@ def spline_weights(
     )
     count = len(sources)
     system = np.vstack([among + smoothing * np.eye(count), np.ones(count)])
-    weights = across @ np.linalg.pinv(system, rtol=None)[:, :count]
+    weights = across @ np.linalg.pinv(system, rtol=len(system) * np.finfo(float).eps)[:, :count]
     return weights - weights.mean(axis=1, keepdims=True) + 1 / count

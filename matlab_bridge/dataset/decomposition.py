@@ -44,7 +44,7 @@ class Decomposition(NamedTuple):
 
 def pseudoinverse(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
     """Invert as far as the rank goes, which a new reference lowers by one."""
-    return np.linalg.pinv(matrix, rtol=_RANK_TOLERANCE)
+    return np.asarray(np.linalg.pinv(matrix, rtol=_RANK_TOLERANCE), np.float64)
 
 
 def read_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
@@ -183,7 +183,7 @@ def keep_components(fields: dict[str, Any], ica: Decomposition, kept: NDArray[np
     fields.update(icaweights=to_matlab(weights[kept]), icawinv=to_matlab(ica.mixing[:, kept]))
     classes = first_record(first_record(fields.get("etc")).get("ic_classification"))
     labels = first_record(classes.get("ICLabel"))
-    if np.shape(labels.get("classifications"))[:1] == (len(weights),):
+    if np.shape(labels.get("classifications", ()))[:1] == (len(weights),):
         labels["classifications"] = labels["classifications"][kept]
     dipfit = first_record(fields.get("dipfit"))
     if len(models := records_of(dipfit.get("model"))) == len(weights):

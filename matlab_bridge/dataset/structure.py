@@ -50,6 +50,7 @@ class Origin:
     layout: str = "EEG"  # the variable that holds it: "EEG" or "ALLEEG"; "" for top-level fields
     variables: MatFile = field(default_factory=MatFile)  # all else that the file held
     checked: bool = False  # EEGLAB's rescaling of the ICA on loading is in the fields
+    edited: bool = False  # one of EEGLAB's functions has changed it since
     names_file: bool = False  # EEG.filename and EEG.filepath read as `path`, until they are set
     renamed: bool = False  # they were set
 

@@ -119,6 +119,7 @@ def edits_dataset(function: Function) -> Function:
 def note_call(dataset: Dataset, function: str, inputs: str, *arguments: object) -> None:
     """Add a call to the history. `inputs` is the text of its leading variables, if any."""
     dataset.fields["saved"] = "no"
+    dataset.origin = replace(dataset.origin, edited=True)
     try:
         written = ", ".join(filter(None, [inputs, *map(as_matlab, arguments)]))
         dataset.add_history(f"EEG = {function}({written});")

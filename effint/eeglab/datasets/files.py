@@ -96,6 +96,7 @@ def pop_saveset(EEG: Any, *arguments: Any, **keywords: Any) -> Dataset:
         data_file=next(iter(samples), None),
         two_files=bool(samples),
         names_file=True,
+        edited=False,
     )
     return saved
 

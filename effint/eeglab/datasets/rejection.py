@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from effint._support.numbers import FloatArray, IntArray
 from effint.eeglab import options as read
@@ -61,7 +62,7 @@ def pop_rejepoch(EEG: Any, tmprej: Any = _MARKED, confirm: Any = 0) -> Dataset:
                 f"'tmprej' has marks for {len(numbers)} trials, and {EEG.trials} are left. "
                 "Were the marked trials removed already?"
             )
-        numbers = np.flatnonzero(numbers) + 1.0
+        numbers = np.flatnonzero(numbers).astype(np.float64) + 1
     unwanted = indices("tmprej", numbers, EEG.trials, "trials")
     select_trials(EEG, np.setdiff1d(np.arange(EEG.trials), unwanted))
     return EEG
@@ -153,7 +154,7 @@ def _sample(dataset: Dataset, time: float) -> int:
     return math.floor((time - dataset.xmin) / length * (dataset.pnts - 1)) if length else 0
 
 
-def _mark(dataset: Dataset, name: str, trials: FloatArray, signals: FloatArray) -> None:
+def _mark(dataset: Dataset, name: str, trials: ArrayLike, signals: ArrayLike) -> None:
     set_fields(dataset.fields, "reject", {name: to_matlab(trials), f"{name}E": to_matlab(signals)})
 
 
@@ -202,7 +203,7 @@ def eeg_rejsuperpose(
     signals = np.zeros((EEG.nbchan if on_channels else len(EEG.icaweights), EEG.trials), bool)
     for kind in (kind for kind, value in wanted.items() if read.flag(kind, value)):
         for prefix in (own, other) if read.flag("Rothertype", Rothertype) else (own,):
-            if is_empty(marks := stored.get(prefix + kind)):
+            if is_empty(marks := stored.get(prefix + kind, ())):
                 continue
             if np.size(marks) != EEG.trials:
                 raise InputError(
@@ -210,7 +211,7 @@ def eeg_rejsuperpose(
                     f"{EEG.trials} are left. Were the marked trials removed already?"
                 )
             trials |= np.ravel(marks) != 0
-        if np.shape(each := stored.get(f"{own}{kind}E")) == signals.shape:
+        if np.shape(each := stored.get(f"{own}{kind}E", ())) == signals.shape:
             signals |= each != 0
     _mark(EEG, "rejglobal", trials * 1.0, signals * 1.0)
     return EEG

@@ -234,7 +234,7 @@ def pop_mergeset(INEEG1: Any, INEEG2: Any, keepall: Any = 0) -> Dataset:
         for other in others:
             _warn_of_differences(first, other)
             append_dataset(merged, other)
-    merged.setname = "Merged datasets"
+    merged.fields["setname"] = "Merged datasets"
     inputs = ("ALLEEG", items(INEEG2)) if by_number else ("ALLEEG, EEG",)
     note_call(merged, "pop_mergeset", *inputs, int(keep_ica))
     return merged

@@ -76,7 +76,7 @@ def pop_reref(EEG: Any, ref: Any = None, *pairs: Any, **keywords: Any) -> Datase
         raise InputError(f"'refloc' names {twice.pop()!r}, which the data already has.")
     # The reference may be the channel that is coming back.
     whole = Dataset({"chanlocs": struct_array([*channel_records(EEG), *restored])})
-    whole.nbchan = EEG.nbchan + len(restored)
+    whole.fields["nbchan"] = float(EEG.nbchan + len(restored))
     reference = channels("ref", ref, whole)
     excluded = channels("exclude", options["exclude"], whole)
     helpers = _helper_channels(EEG, given.get("interpchan", "off"))
@@ -271,7 +271,7 @@ def pop_subcomp(EEG: Any, components: Any = None, plotag: Any = 0, keepcomp: Any
     ica = stored_decomposition(EEG.fields, EEG.nbchan)
     everything = np.arange(len(ica.unmixing))
     if is_empty(components):
-        flags = np.ravel(first_record(EEG.fields.get("reject")).get("gcompreject"))
+        flags = np.ravel(first_record(EEG.fields.get("reject")).get("gcompreject", ()))
         kept = everything[flags != 1] if len(flags) == len(everything) else everything
     else:
         named = np.isin(

@@ -241,7 +241,7 @@ def pop_newset(ALLEEG: Any, EEG: Any, CURRENTSET: Any, *pairs: Any, **keywords: 
         places[current[0] - 1] = _save(stored_datasets(places, current)[0], options["saveold"])
     if _names_file(options["savenew"]):
         dataset = _save(dataset, options["savenew"])
-    elif not options["overwrite"] and dataset.fields.get("saved") == "no":
+    elif not options["overwrite"] and dataset.origin.edited:
         dataset.filename = dataset.filepath = ""  # so that 'resave' spares the file it came from
     return eeg_store(places, dataset, current if options["overwrite"] else 0)
 
