@@ -13,6 +13,7 @@ _MODULES = {
     ".storage.record": "read_intervals write_intervals",
     ".storage.companions": "read_companion",
     ".recordings.loading": "load_recording",
+    ".recordings.eegprep": "to_eegprep",
     ".timefreq.trial_ersp": "trial_ersp",
     ".analysis.aligned": "interval_ersp",
     ".eeglab.compare": "compare_export",

@@ -12,6 +12,7 @@ from effint.recordings.dataset_intervals import DatasetIntervals, describe_trial
 from effint.recordings.events import Places
 from effint.recordings.loading import load_recording
 from effint.recordings.run_settings import Settings
+from effint.recordings.steps import with_steps
 from matlab_bridge import Dataset
 
 
@@ -67,7 +68,9 @@ def find_intervals(
     **options
         ``cycles``, ``freqs``, ``n_freqs``, ``min_length``, ``keep_fraction``, ``combine``,
         ``search`` and ``baseline``, as for `find_intervals_array`. ``classify=True`` has ICLabel
-        say what each component is.
+        say what each component is. ``highpass``, ``lowpass``, ``notch`` and ``resample`` (in Hz)
+        and ``reference`` ("average", or channels) prepare the recording first, and the result's
+        ``dataset`` is then the prepared one.
 
     Returns
     -------
@@ -77,7 +80,8 @@ def find_intervals(
     choices: dict[str, Any] = {"events": events, "channels": channels, "components": components}
     choices |= {"where": where, "event_table": event_table, "keep_marked": keep_marked}
     settings = Settings(window, method, ica=ica, new_ica=new_ica, seed=seed, **choices, **options)
-    return analyse(with_tables(load_recording(source), settings), settings, progress=progress)
+    dataset = with_steps(with_tables(load_recording(source), settings), settings)
+    return analyse(dataset, settings, progress=progress)
 
 
 def analyse(

@@ -4,6 +4,9 @@ from effint._support.lazy import lazy_exports
 
 _MODULES = {
     ".datasets.files": "pop_loadset pop_saveset",
+    ".datasets.importing": "pop_biosig pop_loadbv pop_fileio",
+    ".datasets.editing": "pop_editset",
+    ".datasets.locations": "pop_chanedit",
     ".datasets.workspace": "eeg_checkset eeg_store eeg_retrieve pop_newset",
     ".datasets.filtering": "pop_eegfiltnew pop_resample pop_rmbase",
     ".datasets.spatial": "pop_reref pop_interp pop_subcomp",

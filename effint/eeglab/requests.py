@@ -13,6 +13,7 @@ from effint.errors import InputError
 from effint.pipeline import analyse
 from effint.plots.figures import for_files
 from effint.recordings.run_settings import Settings
+from effint.recordings.steps import asked_steps
 from effint.storage.record import FIELD, dataset_with_result, load_result, stored_record
 from matlab_bridge import Dataset, MatlabFileError
 from matlab_bridge.matfile import read_mat, write_mat
@@ -61,6 +62,8 @@ def _call(request: dict[str, Any]) -> Any:
 
 def _find(dataset: Dataset, given: dict[str, Any]) -> Any:
     settings = Settings.from_user(given)
+    if steps := asked_steps(settings):  # MATLAB's own samples would not fit the result
+        raise InputError(f"pop_effint has no {steps[0]!r}. Do that step in EEGLAB first.")
     if not settings.channels and (settings.new_ica or settings.ica or not dataset.has_ica):
         raise InputError("Run ICA in EEGLAB first (pop_runica), or give 'channels', 'all'.")
     return stored_record(dataset_with_result(analyse(dataset, settings)), FIELD)

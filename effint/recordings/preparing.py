@@ -90,59 +90,61 @@ def _move_events(events: list[Record], old: IntArray, new: IntArray, ratio: Frac
 def rereference_dataset(
     dataset: Dataset,
     reference: IntArray,
-    excluded: IntArray,
+    targets: IntArray,
     *,
-    keep_reference: bool,
+    is_average: bool,
+    keep_reference: bool = True,
     restored: Sequence[Record] = (),
 ) -> None:
-    """Subtract the mean of the `reference` channels, or if there are none, of all not `excluded`.
+    """Subtract the mean of the `reference` channels from the `targets`, all from 0.
 
-    The channels count from 0. `restored` describes old reference channels, which are added flat
-    first. As in EEGLAB, an ICA's maps get the new reference if it was made on exactly the
-    channels that do, and else the ICA is set aside.
+    `restored` describes old reference channels, which are added flat first. An ICA's maps get the
+    new reference too, as in EEGLAB. That is impossible if it lacks one of the reference channels,
+    and then it is set aside.
     """
-    count, rows = dataset.nbchan, channel_records(dataset)
+    count, rows = dataset.nbchan, [*channel_records(dataset), *restored]
     everything = np.arange(count + len(restored))
-    targets = np.setdiff1d(everything, excluded)
-    kept = everything if keep_reference else np.setdiff1d(everything, reference)
+    kept = everything if keep_reference or is_average else np.setdiff1d(everything, reference)
     if not (targets.size and kept.size):
         raise InputError("No channel is left to take the new reference.")
 
     def change(values: np.ndarray) -> np.ndarray:
         if restored:
             values = np.pad(values, ((0, len(restored)), (0, 0)))
-        values = subtract_reference(values, reference if reference.size else targets, targets)
+        values = subtract_reference(values, reference, targets)
         return values if len(kept) == len(values) else values[kept]
 
     if dataset.has_ica:
         ica = stored_decomposition(dataset.fields, count)
-        if set(ica.channels) == set(targets[targets < count]):
+        if np.isin(reference[reference < count], ica.channels).all():
             maps = np.zeros((count, ica.mixing.shape[1]))
             maps[ica.channels] = ica.mixing
             places = np.flatnonzero(np.isin(kept, ica.channels))
             store_mixing(dataset.fields, change(maps)[places], places)
         else:
-            remove_decomposition(dataset.fields)
-            warnings.warn(
-                "The ICA was made on other channels than those re-referenced, so it is moved to "
-                "EEG.etc.effint_replaced_ica. To keep it, exclude exactly the channels it lacks.",
-                EffintWarning,
-                stacklevel=4,
-            )
+            set_ica_aside(dataset)
     set_samples(dataset, change(dataset.samples))
     if as_text(dataset.fields.get("ref")) in ("common", "average", "averef"):
-        dataset.fields["ref"] = "common" if reference.size else "average"
-    if rows:
-        _note_reference(dataset, [*rows, *restored], reference, targets, kept)
+        dataset.fields["ref"] = "average" if is_average else "common"
+    if len(rows) == len(everything):
+        labels = ["average"] if is_average else [as_text(rows[n].get("labels")) for n in reference]
+        for channel in targets:
+            rows[channel]["ref"] = " ".join(labels) + " " * (len(labels) > 1)
+        _keep_entries(dataset, rows, kept)
 
 
-def _note_reference(
-    dataset: Dataset, rows: list[Record], reference: IntArray, targets: IntArray, kept: IntArray
-) -> None:
-    labels = [as_text(rows[channel].get("labels")) for channel in reference]
-    name = labels[0] if len(labels) == 1 else "".join(f"{label} " for label in labels) or "average"
-    for channel in targets:
-        rows[channel]["ref"] = name
+def set_ica_aside(dataset: Dataset) -> None:
+    """Remove an ICA that cannot follow a new reference, and say so."""
+    remove_decomposition(dataset.fields)
+    warnings.warn(
+        "The ICA was made on other channels than the new reference involves, so it is moved to "
+        "EEG.etc.effint_replaced_ica.",
+        EffintWarning,
+        stacklevel=4,
+    )
+
+
+def _keep_entries(dataset: Dataset, rows: list[Record], kept: IntArray) -> None:
     present = {as_text(rows[channel].get("labels")) for channel in kept}
     others = listed_channels(dataset, "nodatchans")
     others = [row for row in others if as_text(row.get("labels")) not in present]

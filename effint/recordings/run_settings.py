@@ -21,6 +21,7 @@ from effint.recordings.where_syntax import parse_where
 
 EVENT_UNITS = ("s", "ms", "samples", "samples0")  # the last counts from 0
 _IN_MILLISECONDS = ("window", "min_length", "baseline")
+AVERAGE = "average"
 _MOST_SIGNALS = 100_000
 
 
@@ -41,6 +42,11 @@ class Settings(Search):
     event_table: str | None = None
     event_column: str | None = None
     event_unit: str | None = None
+    highpass: float | None = None
+    lowpass: float | None = None
+    notch: tuple[float, ...] | None = None
+    resample: float | None = None
+    reference: Choice | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,6 +63,7 @@ class Settings(Search):
         self._settle("new_ica", switch("new_ica", self.new_ica))
         self._settle("seed", check.whole("seed", self.seed, 0))
         self._settle_choices()
+        self._settle_steps()
         if self.channels and (self.components or self.ica or self.new_ica):
             raise InputError("channels skips ICA, so leave out components, ica and new_ica.")
 
@@ -74,6 +81,26 @@ class Settings(Search):
         for name in ("keep_marked", "classify"):
             if (value := getattr(self, name)) is not None:
                 self._settle(name, switch(name, value) or None)
+
+    def _settle_steps(self) -> None:
+        for name in ("highpass", "lowpass", "resample"):
+            if (value := getattr(self, name)) is not None:
+                self._settle(name, check.positive(name, value))
+        if self.highpass and self.lowpass and self.highpass >= self.lowpass:
+            raise InputError(
+                f"highpass is {self.highpass:g} Hz; it must lie below lowpass, {self.lowpass:g} Hz."
+            )
+        if self.notch is not None:
+            lines = {check.positive("notch", line) for line in check.as_list(self.notch)}
+            self._settle("notch", tuple(sorted(lines)) or None)
+        if self.reference is not None:
+            words = [str(word).strip().lower() for word in check.as_list(self.reference)]
+            if not words or isinstance(self.reference, bool):
+                raise InputError(f"reference must be {AVERAGE!r}, or name at least one channel.")
+            is_average = words in ([AVERAGE], [ALL])
+            self._settle(
+                "reference", AVERAGE if is_average else read_choice("channels", self.reference)
+            )
 
     def search_alone(self) -> "Settings":
         """The same search without the choice of trials and signals, for another dataset."""
@@ -93,6 +120,8 @@ class Settings(Search):
                 value = check.finite(key, value) / 1000
             elif name in ("channels", "components"):
                 value = from_numbers(name, value)
+            elif name == "reference" and check.as_list(value):
+                value = from_numbers("channels", value)
             values[name] = value
         return cls(**values)
 
@@ -110,7 +139,7 @@ class Settings(Search):
             items = check.as_list(value)
             if name in _IN_MILLISECONDS:
                 items = [round(1000 * check.finite(name, item), 9) for item in items]
-            elif name in ("channels", "components"):
+            elif name in ("channels", "components", "reference"):
                 items = [item + 1 if type(item) in (int, float) else item for item in items]
             key = name + "_ms" * (name in _IN_MILLISECONDS)
             user[key] = items[0] if np.isscalar(value) else items

@@ -21,6 +21,7 @@ from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
 from effint.recordings.signals import ALL, choose_channels, choose_components, needs_ica
+from effint.recordings.steps import with_steps
 from effint.storage.outputs import Writers, check_outputs, write_outputs
 from effint.storage.record import dataset_with_result
 from effint.storage.tables import interval_columns, write_csv
@@ -148,7 +149,7 @@ def _load(job: Job, member: Member, header_only: bool = False) -> Dataset:
         bids.apply_channels(dataset, member.channels_table)
     if member.events_table:
         bids.apply_events(dataset, member.events_table, job.settings.events or (), job.event_column)
-    return dataset
+    return with_steps(dataset, job.settings)
 
 
 def _files_of(member: Member, dataset: Dataset | None) -> list[Path]:

@@ -22,8 +22,9 @@ CARTESIAN = "X", "Y", "Z"
 SPHERICAL = "sph_theta", "sph_phi", "sph_radius"
 POLAR = "theta", "radius"
 NOSE_ANGLES = {"+X": 0, "+Y": 90, "-X": 180, "-Y": 270}
+_HEAD_RADIUS = 85.0  # in mm: what EEGLAB gives positions that come without one
 _TEXT_FIELDS = "labels", "type", "ref"
-_NO_DATA_TYPES = "FID", "IGNORE"
+NO_DATA_TYPES = "FID", "IGNORE"
 
 
 def channel_records(dataset: Dataset) -> list[Record]:
@@ -54,7 +55,7 @@ def check_channels(dataset: Dataset) -> None:
     set_fields(fields, "chaninfo", {k: raw for k, raw in blanks.items() if k not in info})
     others = listed_channels(dataset, "nodatchans")
     if len(rows) > dataset.nbchan:
-        marks = [row for row in rows if as_text(row.get("type")).upper() in _NO_DATA_TYPES]
+        marks = [row for row in rows if as_text(row.get("type")).upper() in NO_DATA_TYPES]
         rows = [row for row in rows if not any(row is mark for mark in marks)]
         if len(rows) == dataset.nbchan + 1:  # the reference
             marks.append(rows.pop())
@@ -101,7 +102,7 @@ def convert_position(row: Record, source: tuple[str, ...]) -> None:
         return
     values = [as_number(row.get(name)) for name in source]
     length = as_number(row.get("sph_radius"))
-    length = length if math.isfinite(length) else 1.0
+    length = length if math.isfinite(length) else _HEAD_RADIUS if source == POLAR else 1.0
     if source == CARTESIAN:
         x, y, z = values
         azimuth = math.degrees(math.atan2(y, x))

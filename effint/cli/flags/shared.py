@@ -85,6 +85,7 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         **_ABSENT,
     )
     add_signal_flags(what)
+    _add_step_flags(parser.add_argument_group("first, as EEGLAB does it (the output holds this)"))
     how = parser.add_argument_group("the search")
     how.add_argument(
         "--method",
@@ -114,6 +115,18 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         help="the paper's descent (default), or every interval",
         **_ABSENT,
     )
+
+
+def _add_step_flags(parser: Any) -> None:
+    for flag, nargs, text in (
+        ("--highpass", None, "keep what lies above this frequency"),
+        ("--lowpass", None, "keep what lies below this frequency"),
+        ("--notch", "+", "remove 2 Hz on either side of each, such as 50 100"),
+        ("--resample", None, "the new sampling rate"),
+    ):
+        parser.add_argument(flag, nargs=nargs, type=number, metavar="HZ", help=text, **_ABSENT)
+    text = "'average', or the labels or numbers of the channels whose mean is the new reference"
+    parser.add_argument("--reference", nargs="+", metavar="CHANNEL", help=text, **_ABSENT)
 
 
 def add_event_output_flag(parser: Any, what: str) -> None:

@@ -85,13 +85,13 @@ def as_input_errors() -> Iterator[None]:
         raise InputError(f"{error}.") from None
 
 
-def edits_dataset(function: Function) -> Function:
+def edits_dataset(function: Function, name: str = "") -> Function:
     """Give `function` a copy of ``EEG`` to edit, and note the call in the result's history.
 
     The copy shares the input's samples, so the function replaces them and never writes to them.
-    A list of datasets gives a list.
+    A list of datasets gives a list. `name` is EEGLAB's, if the function has another.
     """
-    signature = inspect.signature(function)
+    signature, name = inspect.signature(function), name or function.__name__
 
     @wraps(function)
     def call(EEG: object, *arguments: object, **keywords: object) -> Any:
@@ -101,7 +101,7 @@ def edits_dataset(function: Function) -> Function:
         try:
             bound = signature.bind(EEG, *arguments, **keywords)
         except TypeError as error:
-            raise InputError(f"effint's {function.__name__}: {error}.") from None
+            raise InputError(f"effint's {name}: {error}.") from None
         source = load_recording(EEG)
         with as_input_errors():
             outputs = function(as_loaded(source), *arguments, **keywords)
@@ -110,7 +110,7 @@ def edits_dataset(function: Function) -> Function:
         if keywords:
             bound.apply_defaults()
         named = (item for pair in bound.kwargs.items() for item in pair)
-        note_call(result, function.__name__, "EEG", *bound.args[1:], *named)
+        note_call(result, name, "EEG", *bound.args[1:], *named)
         return outputs
 
     return cast(Function, call)

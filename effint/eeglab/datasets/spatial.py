@@ -12,7 +12,7 @@ from effint.eeglab.options import Option, gather_options, is_empty, read_options
 from effint.errors import InputError
 from effint.preprocessing.filters import empty_like_samples
 from effint.preprocessing.spatial import mix, spline_weights
-from effint.recordings.preparing import rereference_dataset, set_samples
+from effint.recordings.preparing import rereference_dataset, set_ica_aside, set_samples
 from matlab_bridge import Dataset
 from matlab_bridge.dataset.channels import (
     CARTESIAN,
@@ -89,8 +89,17 @@ def pop_reref(EEG: Any, ref: Any = None, *pairs: Any, **keywords: Any) -> Datase
         shares = np.isin(np.arange(wider.nbchan), excluded, invert=True)[np.newaxis]
         average = mix(shares / shares.sum(), wider.samples, np.arange(wider.nbchan))
         samples = EEG.samples - shares.T[: EEG.nbchan] * average
-    keep = options["keepref"]
-    rereference_dataset(EEG, reference, excluded, keep_reference=keep, restored=restored)
+    targets = np.setdiff1d(np.arange(whole.nbchan), excluded)
+    if EEG.has_ica and set(EEG.icachansind.ravel() - 1) != set(targets[targets < EEG.nbchan]):
+        set_ica_aside(EEG)
+    rereference_dataset(
+        EEG,
+        reference if reference.size else targets,
+        targets,
+        is_average=not reference.size,
+        keep_reference=options["keepref"],
+        restored=restored,
+    )
     if helpers and not reference.size:
         set_samples(EEG, samples)
     check_dataset(EEG)
