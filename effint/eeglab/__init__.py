@@ -21,6 +21,8 @@ _MODULES = {
     ".timef.single_trials": "timefreq",
     ".timef.cross": "newcrossf",
     ".timef.of_datasets": "pop_newtimef pop_newcrossf",
+    ".views.spectra": "spectopo pop_spectopo",
+    ".views.scalp_maps": "topoplot pop_topoplot",
     ".plugin.search": "calcnegentropy effectiveinterval effectiveinterval2 calceffectiveintervals "
     "calceffectiveintervals_ersp_mean calceffectiveintervals_ersp_max "
     "calceffectiveintervals_ersp_union calceffectiveintervals_ampl "
