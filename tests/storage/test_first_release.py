@@ -12,6 +12,7 @@ from matlab_bridge import read_set
 from tests.helpers import assert_same_tree
 
 FOLDER = Path(__file__).parent / "format_1"
+SINGLE_ROUNDING = 2e-6  # a log ratio near 0 is a difference of single-precision terms of about 10
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
@@ -22,7 +23,7 @@ def test_pickled_features(method):
         epochs = known["epochs"]
         np.testing.assert_allclose(features.transform(epochs[20:]), known[method], rtol=1e-4)
         anew = clone(features).fit_transform(epochs[:20])
-        np.testing.assert_allclose(anew, known[f"{method}_fit"], rtol=1e-4)
+        np.testing.assert_allclose(anew, known[f"{method}_fit"], rtol=1e-4, atol=SINGLE_ROUNDING)
 
 
 @pytest.mark.parametrize("method", ["matlab", "negentropy", "amplitude"])

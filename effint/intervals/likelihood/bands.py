@@ -1,6 +1,14 @@
-"""One signal's trials in the frequency domain, from which any band comes at a low rate."""
+"""One signal's trials in the frequency domain, from which any band comes at a low rate.
 
+A narrow band changes slowly. Cutting its bins out of a trial's spectrum, moving them to 0 Hz and
+transforming back gives its complex amplitude at a few hundred *steps*, whatever the sampling rate.
+Such a row of steps is called a *sequence*, and everything later works on sequences.
+"""
+
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy import fft
@@ -8,9 +16,12 @@ from scipy import fft
 from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray
 
 MARGIN = 0.3  # seconds read and padded on each side, for the filters to settle
+# The intervals to search grow faster than the steps, and an edge is only as sharp as a step.
 _STEPS_IN_WINDOW = 200
-_MOST_STEPS = 500
-_LONGEST_STEP = 0.02
+_LONGEST_STEP = 0.02  # seconds: a long window gets more steps, so that its edges stay this sharp,
+_MOST_STEPS = 500  # but only up to this many, which bounds the time and memory for a trial
+_SAMPLES_PER_BATCH = 1 << 16  # are padded and transformed together, and fit in the cache
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -21,7 +32,7 @@ class Clock:
     stride: int
     first: int
     size: int
-    window: slice
+    window: slice  # the steps that are searched
 
     @classmethod
     def covering(cls, sfreq: float, window: tuple[int, int], baseline: tuple[int, int]) -> "Clock":
@@ -51,14 +62,24 @@ class Clock:
         """The last sample that is read."""
         return self.first + self.stride * self.size - 1
 
-    @property
+    @cached_property
     def offsets(self) -> FloatArray:
         """The frequency of each bin of a sequence's FFT, in Hz."""
         return fft.fftfreq(self.size, self.step)
 
 
 class Bands:
-    """Trials (trials, samples of the clock), of which ``spans`` (trials, 2) hold the data."""
+    """The spectra of one signal's trials.
+
+    Parameters
+    ----------
+    data : array, shape (trials, samples from ``clock.first`` to ``clock.last``)
+    spans : array, shape (trials, 2)
+        Each trial's first and last sound sample. The rest is filled with their mirror image.
+    baseline : array of bool, shape (trials, steps)
+    scale : float, optional
+        What the data are divided by. By default it is measured; new trials get the old one.
+    """
 
     def __init__(
         self,
@@ -72,37 +93,66 @@ class Bands:
         centres = np.arange(clock.size) * clock.stride
         # The seconds from each step to the nearer end of its trial's data; negative outside.
         self.room = np.minimum(centres - spans[:, :1], spans[:, 1:] - centres) / clock.sfreq
-        padded = np.empty(data.shape)
-        for row, trial, (first, last) in zip(padded, data, spans, strict=True):
-            own = trial[first : last + 1]
-            row[:] = np.pad(own - own.mean(), (first, len(row) - last - 1), "reflect")
-        edge = np.hanning(2 * max(round(MARGIN * clock.sfreq / 2), 1))
-        padded[:, : len(edge) // 2] *= edge[: len(edge) // 2]
-        padded[:, -len(edge) // 2 :] *= edge[len(edge) // 2 :]
+        self._deepest = np.median(np.where(baseline, self.room, 0).max(axis=1))
+        self._known: dict[Hashable, Any] = {}
+        spectra = np.empty((len(data), data.shape[1] // 2 + 1), np.complex128)
+        spreads, batch = np.empty(len(data)), max(_SAMPLES_PER_BATCH // data.shape[1], 1)
+        for first in range(0, len(data), batch):
+            some = slice(first, first + batch)
+            padded = _padded(data[some], spans[some], max(round(MARGIN * clock.sfreq / 2), 1))
+            spreads[some], spectra[some] = padded.std(axis=1), fft.rfft(padded)
         # Single precision must not care whether the data are in volts or microvolts.
-        self.scale = scale or float(np.median(padded.std(axis=1))) * clock.stride
-        self._spectra = fft.rfft(padded / self.scale).astype(np.complex64)
+        self.scale = scale or float(np.median(spreads)) * clock.stride
+        self._spectra = np.empty(spectra.shape, np.complex64)
+        np.multiply(spectra.view(float), 1 / self.scale, out=self._spectra.view(np.float32))
 
     def __len__(self) -> int:
         return len(self.room)
 
+    def once(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute something of these trials, unless it is already known under this key."""
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
+
     def baseline(self, margin: float) -> BoolArray:
-        """The baseline's steps (trials, steps) that a filter of this reach sees without padding."""
-        deepest = np.median(np.where(self._baseline, self.room, 0).max(axis=1))
-        return self._baseline & (self.room >= min(margin, deepest / 2))
+        """The baseline's steps (trials, steps) that a filter of this reach sees without padding.
+
+        Where the baseline is too short for that, the reach is cut to half of its typical depth.
+        """
+        reach = min(margin, self._deepest / 2)
+        return self.once(("baseline", reach), lambda: self._baseline & (self.room >= reach))
 
     def around(self, freq: float, gains: FloatArray) -> ComplexArray:
         """The band shifted down to 0 Hz: (trials, steps). ``gains`` go with `Clock.offsets`."""
-        length = self.clock.size * self.clock.step
-        bins = round(freq * length) + np.rint(self.clock.offsets * length).astype(int)
-        inside = (bins > 0) & (bins < self._spectra.shape[1])
-        shifted = self._spectra[:, np.where(inside, bins, 0)] * (gains * inside).astype(np.float32)
+        size, bins = self.clock.size, self._spectra.shape[1]
+        centre, upward = round(freq * (size * self.clock.step)), (size + 1) // 2
+        shifted = np.zeros((len(self), size), np.complex64)
+        # An FFT has its frequencies from 0 upward first, and then the negative ones.
+        for start, stop, shift in ((0, upward, centre), (upward, size, centre - size)):
+            start, stop = max(start, 1 - shift), min(stop, bins - shift)
+            if start < stop:
+                source = self._spectra[:, start + shift : stop + shift]
+                np.multiply(source, gains[start:stop].astype(np.complex64), shifted[:, start:stop])
         return fft.ifft(shifted, overwrite_x=True)
 
     def wavelet(self, freq: float, sigma: float) -> ComplexArray:
         """The band as a Morlet wavelet sees it, whose envelope has an SD of ``sigma`` seconds."""
         gains = np.exp(-0.5 * (2 * np.pi * sigma * self.clock.offsets) ** 2)
         # A short wavelet of low frequency would otherwise let drifts through.
-        return self.around(
-            freq, gains * np.clip((freq + self.clock.offsets) / (freq / 2), 0, 1) ** 2
-        )
+        high_pass = ((freq + self.clock.offsets) / (freq / 2)).clip(0, 1) ** 2
+        return self.around(freq, gains * high_pass)
+
+
+def _padded(data: FloatArray, spans: IntArray, fade: int) -> FloatArray:
+    """Centre the trials, mirror them beyond their spans, and fade both ends, which an FFT joins."""
+    padded, length = np.empty(data.shape), data.shape[1]
+    for first, last in set(map(tuple, spans.tolist())):
+        rows = (spans[:, 0] == first) & (spans[:, 1] == last)
+        own = data[rows, first : last + 1]
+        own -= own.mean(axis=1, keepdims=True)
+        padded[rows] = np.pad(own, ((0, 0), (first, length - last - 1)), "reflect")
+    edge = np.hanning(2 * fade)
+    padded[:, :fade] *= edge[:fade]
+    padded[:, -fade:] *= edge[fade:]
+    return padded

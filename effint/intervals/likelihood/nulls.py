@@ -1,4 +1,9 @@
-"""What the search finds without a response: in windows spliced from the trials' baselines."""
+"""What the search finds without a response: in windows spliced from the trials' baselines.
+
+In theory a likelihood ratio needs no calibration, but EEG is not Gaussian: it has its own bursts.
+So the baselines are strung together in random order, cut into *surrogate* windows, and scored just
+as the trials are. A trial's p-value is the share of surrogates that score as high.
+"""
 
 from typing import NamedTuple
 
@@ -6,29 +11,36 @@ import numpy as np
 
 from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.intervals.likelihood.fitting import Fitter
-from effint.intervals.likelihood.ratios import log_ratios
+from effint.intervals.likelihood.grid import Grid
+from effint.intervals.likelihood.matching import BATCH, Matches
 from effint.intervals.likelihood.responses import Response
-from effint.intervals.likelihood.timing import Grid, Likelihoods
 
 # For p-values: the seconds in a trial that show its slow changes, and the windows' worth in all.
 SOUND_BASELINE, FEWEST_NULL_WINDOWS = 0.3, 10
-_CONVINCING_RATIO = 4  # the likelihood ratio that a trial needs for p < 0.05
+ALPHA = 0.05  # the customary level of a test
+_CONVINCING_RATIO = 4  # the likelihood ratio that a trial needs for p < ALPHA
+# Each surrogate costs as much as a trial. A p-value needs their tail, a merit only their bulk.
 _SURROGATES, _SURROGATES_FOR_MERIT = 256, 100
+_PSEUDO_WINDOWS = 0.5  # are counted as scoring higher than any trial, so that no p-value is zero
+_MERIT_QUANTILES = (0.5, 0.9)  # the surrogates' scores there are the zero and the unit of a merit
+_LEAST_MERIT_UNIT = 1e-6  # in case all surrogates score alike
 
 
 class Null(NamedTuple):
-    """The surrogates' scores in order, and how many independent windows they are worth."""
+    """The scores that a signal reaches without a response."""
 
-    scores: FloatArray
-    independent: float
-    signal_pvalue: float
+    scores: FloatArray  # of the surrogates, in order
+    independent: float  # how many independent windows they are worth, as they reuse the baseline
+    signal_pvalue: float  # the screening's, for the clearest band
 
     def pvalues(self, scores: FloatArray) -> FloatArray:
         """The chance of each score without a response."""
         beyond = 1 - np.searchsorted(self.scores, scores) / len(self.scores)
-        empirical = (beyond * self.independent + 0.5) / (self.independent + 0.5)
+        empirical = (beyond * self.independent + _PSEUDO_WINDOWS) / (
+            self.independent + _PSEUDO_WINDOWS
+        )
         # A faint change of the whole signal tilts every score, yet shows in no single trial.
-        too_faint = 0.05 * _CONVINCING_RATIO * np.exp(-np.maximum(scores, 0))
+        too_faint = ALPHA * _CONVINCING_RATIO * np.exp(-np.maximum(scores, 0))
         # The model was fitted to these trials, so none is surer to respond than the signal is.
         return np.maximum(np.maximum(empirical, too_faint), self.signal_pvalue)
 
@@ -38,6 +50,7 @@ def measure_null(fitter: Fitter, fits: list[Response]) -> Null | None:
     step = fitter.clock.step
     baseline = np.logical_and.reduce([fit.baseline(fitter.bands) for fit in fits])
     owners = baseline.any(axis=1)
+    # Only the part of a window where responses occur counts: a box with the prior's SD.
     spread = max(np.sqrt(12) * fit.timing.centre_sd for fit in fits)
     independent = min(baseline.sum() / (min(spread, 1) * fitter.steps), owners.sum())
     typical = np.median(fitter.bands.baseline(0).sum(axis=1)[owners]) * step
@@ -52,9 +65,10 @@ def merit(fitter: Fitter, fit: Response) -> float:
     """How far a band's trials outscore its baseline. Artefacts inflate evidence, but not this."""
     picks = _splice(fit.baseline(fitter.bands), fitter.steps, _SURROGATES_FOR_MERIT)
     null = _scores(fitter, fit, picks, fitter.coarse)
-    own = fitter.likelihoods(fit, fitter.coarse, fitter.learning).scores(fit.timing)
-    middle, high = np.quantile(null, [0.5, 0.9])
-    scale = max(high - middle, 1e-6)
+    own = fitter.rough_likelihoods(fit).scores(fit.timing)
+    middle, high = np.quantile(null, _MERIT_QUANTILES)
+    scale = max(high - middle, _LEAST_MERIT_UNIT)
+    # arcsinh grows as a logarithm far out, so that a few huge scores do not decide.
     return float(np.subtract(*(np.arcsinh((s - middle) / scale).mean() for s in (own, null))))
 
 
@@ -71,5 +85,6 @@ def _splice(baseline: BoolArray, steps: int, count: int) -> IntArray:
 
 def _scores(fitter: Fitter, fit: Response, picks: IntArray, grid: Grid) -> FloatArray:
     values = fitter.sequences(fit).ravel()[picks]
-    ratios = log_ratios(fit.noise, values, fit.shape, grid.durations, grid.stride)
-    return Likelihoods(ratios, grid).scores(fit.timing)
+    batches = (values[first : first + BATCH] for first in range(0, len(values), BATCH))
+    each = (Matches(fit.noise, fit.shape, grid, own).likelihoods(fit.shape) for own in batches)
+    return np.concatenate([likelihoods.scores(fit.timing) for likelihoods in each])

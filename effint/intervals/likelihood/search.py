@@ -1,4 +1,8 @@
-"""The likelihood method from trials to result: checks, choice of bands, intervals, p-values."""
+"""The likelihood method from trials to result: checks, choice of bands, intervals, p-values.
+
+Signals share nothing but their clock, so each is one task for a thread. The package's docstring
+explains the method.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -15,6 +19,9 @@ from effint.errors import EffintWarning, InputError
 from effint.intervals.likelihood import nulls
 from effint.intervals.likelihood.bands import Bands, Clock
 from effint.intervals.likelihood.fitting import Fitter
+from effint.intervals.likelihood.matching import BATCH
+from effint.intervals.likelihood.overlap import best_intervals
+from effint.intervals.likelihood.ratios import TINY
 from effint.intervals.likelihood.responses import Response, band_power
 from effint.intervals.likelihood.screening import Candidate, screen
 from effint.intervals.result import EVIDENCE, Intervals
@@ -23,23 +30,28 @@ from effint.intervals.settings import DEFAULT_BASELINE, Search
 from effint.intervals.trials import Trials
 from effint.timefreq.convolution import longest_flat_runs
 
-DEFAULT_MIN_LENGTH = 0.05
-DEFAULT_FREQS = (4.0, 80.0)
+DEFAULT_MIN_LENGTH = 0.05  # seconds: one cycle at 20 Hz
+DEFAULT_FREQS = (4.0, 80.0)  # Hz: theta to gamma
+_HIGHEST_OF_RATE = 0.4  # the default range ends below the Nyquist limit, where amplifiers filter
 _FIELDS = ("onset", "offset", "score", *EVIDENCE)
-_FREQS_PER_OCTAVE = 8
-_FLAT = 0.1  # seconds without any change
-_LEAST_BASELINE = 0.1  # seconds in a trial, to count at all
-_BATCH = 128
-_ALPHA = 0.05
-_MOST_GUESSES = 4
+_FREQS_PER_OCTAVE = 8  # 9% apart, about half the SD of a six-cycle wavelet's band
+# A signal without any change for this long is a gap. Coarsely quantised data repeat a few samples.
+_FLAT_SECONDS, _FLAT_SAMPLES = 0.1, 8
+_LEAST_BASELINE = 0.1  # seconds that some trial must have; one with under half of it lends none
+_BASELINE_SLACK = 1.5  # samples, by which rounding and the event's own sample may shorten it
+_ROUNDING = 1e-9  # steps: a minimum length of exactly five steps must not become six
+_SIGNALS_PER_THREAD = 8  # are read ahead: threads seldom wait, and the samples held stay few
+# A band is fitted if its t is at least this share of the best band's, and it is among the first.
+_WORTHY_STRENGTH, _MOST_GUESSES = 0.5, 4
+_RIVAL_MERIT, _RIVAL_EVIDENCE = 0.5, 0.1  # the shares of the best band's that a second one needs
 
 
 class SignalModel(NamedTuple):
     """All that was learned of one signal."""
 
-    responses: list[Response]
-    scale: float
-    null: nulls.Null | None
+    responses: list[Response]  # one for each band, the best first
+    scale: float  # what the samples were divided by
+    null: nulls.Null | None  # None if the baseline is too short for p-values
 
 
 class _Outcome(NamedTuple):
@@ -63,7 +75,7 @@ def search_likelihood(
     tasks = zip(trials.each_signal(job.clock.first, job.clock.last), known, strict=True)
     found: list[_Outcome] = []
     with threadpool_limits(1, "blas"), progress_bar(trials.n_signals, "signals", progress) as tick:
-        while batch := list(islice(tasks, 8 * thread_count())):
+        while batch := list(islice(tasks, _SIGNALS_PER_THREAD * thread_count())):
             found += map_threads(lambda task: (job.search_signal(*task), tick(1))[0], batch)
     columns = {name: np.column_stack([own.columns[name] for own in found]) for name in _FIELDS}
     warn_of_faults(np.column_stack([own.faults for own in found]))
@@ -86,7 +98,7 @@ def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray
         f"From {1000 * start:g} to {1000 * end:g} ms the {len(lengths)} trials have a median of "
         f"{1000 * np.median(lengths):.0f} ms, and {lengths.sum():.1f} s in all."
     )
-    if lengths.max() < _LEAST_BASELINE - 1.5 / sfreq:
+    if lengths.max() < _LEAST_BASELINE - _BASELINE_SLACK / sfreq:
         raise InputError(
             f"The likelihood method has not enough baseline. {text} Give a baseline "
             "(--baseline-ms) that the data hold, or cut epochs that start earlier."
@@ -95,7 +107,7 @@ def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray
 
 
 class _Job:
-    """What all signals share."""
+    """What all signals share: the clock, the frequencies, and where window and baseline lie."""
 
     def __init__(self, trials: Trials, search: Search, learns: bool) -> None:
         self.trials, self.learns, sfreq = trials, learns, trials.sfreq
@@ -109,10 +121,10 @@ class _Job:
         self.clock = Clock.covering(sfreq, self.window, baseline)
         self.in_baseline = (self.clock.samples >= baseline[0]) & (self.clock.samples < baseline[1])
         min_length = DEFAULT_MIN_LENGTH if search.min_length is None else search.min_length
-        self.shortest = max(int(np.ceil(min_length / self.clock.step - 1e-9)), 1)
+        self.shortest = max(int(np.ceil(min_length / self.clock.step - _ROUNDING)), 1)
         self.freqs = np.array(search.freqs or DEFAULT_FREQS)
         if len(self.freqs) == 2:
-            high = self.freqs[1] if search.freqs else min(self.freqs[1], 0.4 * sfreq)
+            high = self.freqs[1] if search.freqs else min(self.freqs[1], _HIGHEST_OF_RATE * sfreq)
             low = min(self.freqs[0] or DEFAULT_FREQS[0], high)
             self.freqs = np.geomspace(low, high, round(_FREQS_PER_OCTAVE * np.log2(high / low)) + 1)
 
@@ -124,9 +136,8 @@ class _Job:
         if not (baseline[good].any() if self.learns else model and good.any()):
             return _Outcome(columns, np.where(good, Fault.BASELINE, faults), model)
         scale = model.scale if model else None
-        fitter = Fitter(
-            Bands(data[good], spans[good], self.clock, baseline[good], scale), self.shortest
-        )
+        sound = data if good.all() else data[good]
+        fitter = Fitter(Bands(sound, spans[good], self.clock, baseline[good], scale), self.shortest)
         if model is None:
             candidates = screen(fitter.bands, self.freqs, np.random.default_rng(0))
             fits = [fitter.refine(fit) for fit in _choose(fitter, candidates)]
@@ -144,14 +155,17 @@ class _Job:
         clock, trials = self.clock, self.trials
         starts = np.maximum(trials.first, self.window[0]) - clock.first
         ends = np.minimum(trials.last, self.window[1]) - clock.first
-        flat = max(round(_FLAT * clock.sfreq), 8)
-        spans, faults = np.zeros((len(data), 2), np.int64), np.full(len(data), Fault.NONE)
-        has_flat_run = longest_flat_runs(data) >= flat
-        for trial, (row, start, end) in enumerate(zip(data, starts, ends, strict=True)):
-            bad = ~np.isfinite(row)
-            if end - start < (self.shortest + 2) * clock.stride:
-                faults[trial] = Fault.SHORT
-            elif bad[start : end + 1].any():
+        flat = max(round(_FLAT_SECONDS * clock.sfreq), _FLAT_SAMPLES)
+        is_short = ends - starts < (self.shortest + 2) * clock.stride
+        faults = np.where(is_short, Fault.SHORT, Fault.NONE)
+        has_flat_run, finite = longest_flat_runs(data) >= flat, np.isfinite(data)
+        first, last = finite.argmax(axis=1), data.shape[1] - 1 - finite[:, ::-1].argmax(axis=1)
+        spans = np.column_stack([first, last])
+        is_whole = np.count_nonzero(finite, axis=1) == last + 1 - first
+        is_plain = is_whole & (first <= starts) & (ends <= last) & ~has_flat_run
+        for trial in np.flatnonzero(~is_plain & ~is_short):
+            row, bad, start, end = data[trial], ~finite[trial], starts[trial], ends[trial]
+            if bad[start : end + 1].any():
                 faults[trial] = Fault.NAN
             elif has_flat_run[trial]:
                 runs = np.cumsum(np.append(True, row[1:] != row[:-1]))
@@ -166,14 +180,14 @@ class _Job:
         return spans, faults, baseline & enough[:, None]
 
     def _measure(self, fitter: Fitter, fit: Response, spans: IntArray) -> dict[str, FloatArray]:
-        """Every trial's interval in one band."""
+        """Every trial's interval in one band, and its power there over the baseline's."""
         clock = self.clock
         scores, steps = np.empty(len(spans)), np.empty((len(spans), 2), np.int64)
-        for first in range(0, len(spans), _BATCH):
-            some = slice(first, first + _BATCH)
-            likelihoods = fitter.likelihoods(fit, fitter.fine, some)
+        for first in range(0, len(spans), BATCH):
+            some = slice(first, first + BATCH)
+            likelihoods = fitter.matches(fit, fitter.fine, some).likelihoods(fit.shape)
             scores[some] = likelihoods.scores(fit.timing)
-            steps[some] = likelihoods.intervals(fit.timing, self.shortest)
+            steps[some] = best_intervals(likelihoods, fit.timing, self.shortest)
         edges = (
             self.window[0] + steps * clock.stride + np.array([-1, 1]) * fit.widening * clock.sfreq
         )
@@ -191,14 +205,15 @@ class _Job:
             "band_low": same * fit.band.low / half_row,
             "band_high": same * min(fit.band.high * half_row, clock.sfreq / 2),
             "direction": same * fit.band.direction,
-            "effect_db": 10 * np.log10(np.maximum(power, 1e-30)),
+            "effect_db": 10 * np.log10(np.maximum(power, TINY)),
         }
 
 
 def _choose(fitter: Fitter, candidates: list[Candidate]) -> list[Response]:
     """The band that responds best, and any other that clearly responds in its own right."""
     # The edges of a response spill into the frequencies beside it, and so make lesser bands.
-    worthy = [c for c in candidates if c.strength >= candidates[0].strength / 2][:_MOST_GUESSES]
+    least = _WORTHY_STRENGTH * candidates[0].strength
+    worthy = [band for band in candidates if band.strength >= least][:_MOST_GUESSES]
     fits = [fitter.first_fit(band) for band in worthy or candidates[:1]]
     ranked = sorted(((nulls.merit(fitter, fit), fit) for fit in fits), key=lambda pair: -pair[0])
     (top, best), chosen = ranked[0], [ranked[0][1]]
@@ -208,7 +223,7 @@ def _choose(fitter: Fitter, candidates: list[Candidate]) -> list[Response]:
             other.direction != band.direction or band.low > other.high or band.high < other.low
             for other in (kept.band for kept in chosen)
         )
-        rival = merit > top / 2 and fit.evidence > best.evidence / 10
-        if band.pvalue < _ALPHA and apart and rival:
+        rival = merit > _RIVAL_MERIT * top and fit.evidence > _RIVAL_EVIDENCE * best.evidence
+        if band.pvalue < nulls.ALPHA and apart and rival:
             chosen.append(fit)
     return chosen

@@ -1,73 +1,42 @@
-"""What the trials say together about onset and duration, and what that means for each one."""
+"""What the trials say together about onset and duration, and what that means for each one.
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+Among thousands of intervals, some fit any noise well. So a trial is scored not by its best
+interval but by the mean of all intervals' ratios, weighted by a prior. The prior is learned by
+expectation–maximisation: weigh each trial's intervals by prior times ratio, and each trial by its
+chance of responding at all; take the mean and SD of the intervals' middles and log durations under
+those weights as the next prior; repeat.
+"""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from effint._support.jit import kernel
-from effint._support.numbers import FloatArray, IntArray
+from effint._support.jit import kernel, kernel_part
+from effint._support.numbers import FloatArray
+from effint._support.simd import SINGLE_LANES, lane_buffer, load, splat, splat_at, store
+from effint.intervals.likelihood.grid import Grid
 from effint.intervals.likelihood.ratios import Singles
 
-_DURATION_RATIO = 1.04
-_UNEXPECTED = 0.02  # the prior's share for any onset, and for any duration
-_VAGUE_TRIALS = 1.0  # the weight of the starting guess
-_RESPONDING = (0.5, 0.98)  # bounds on the share of trials with a response
-_DRAWS, _EDGE_CHOICES = 128, 32
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The intervals that are searched, in steps."""
-
-    steps: int
-    durations: IntArray
-    stride: int
-
-    @classmethod
-    def of(cls, steps: int, shortest: int, stride: int = 1) -> "Grid":
-        """Every onset, and durations no more than 4% apart; both ``stride`` times coarser."""
-        longest = steps // stride
-        least = min(max(-(-shortest // stride), 1), longest)
-        count = int(np.log(longest / least) / (stride * np.log(_DURATION_RATIO))) + 2
-        durations = np.unique(np.geomspace(least, longest, count).round().astype(np.int64))
-        return cls(steps, stride * durations, stride)
-
-    @cached_property
-    def starts(self) -> FloatArray:
-        """Each interval's first step: (durations, onsets), as are `ends` and `centres`."""
-        onsets = self.stride * np.arange(self.steps // self.stride, dtype=float)
-        return np.tile(onsets, (len(self.durations), 1))
-
-    @cached_property
-    def ends(self) -> FloatArray:
-        """The step after each interval's last."""
-        return self.starts + self.durations[:, None]
-
-    @cached_property
-    def centres(self) -> Singles:
-        """Each interval's middle, as a share of the window."""
-        return ((self.starts + self.ends) / (2 * self.steps)).astype(np.float32)
-
-    @cached_property
-    def fits(self) -> Singles:
-        """One where an interval ends inside the window."""
-        return (self.ends <= self.steps).astype(np.float32)
-
-    @cached_property
-    def logs(self) -> Singles:
-        """The log of each duration's share of the window."""
-        return np.log(self.durations / self.steps).astype(np.float32)
-
-    @cached_property
-    def widths(self) -> Singles:
-        """How much of the log scale each duration stands for."""
-        return np.gradient(self.logs) if len(self.logs) > 1 else np.ones(1, np.float32)
+# The prior's share that is spread evenly over onsets, and over durations, so that a clear response
+# at an unusual time is still found.
+_UNEXPECTED = 0.02
+_VAGUE_TRIALS = 1.0  # the starting guess counts as this many trials, which keeps the SDs above zero
+# Bounds on the share of trials that respond. The lower keeps a few artefacts from becoming the
+# response; the upper keeps a trial without one from being forced to have it.
+_FEWEST_RESPONDING, _MOST_RESPONDING = 0.5, 0.98
+_LOWEST_LOG_BELL = -25.0  # so that a bell far from all intervals still has a sum to divide by
+_SUREST_LOG_ODDS = 30.0  # beyond this a chance is 0 or 1 to 13 digits, and exp could overflow
+_Parameters = tuple[float, float, float, float, float]  # a Timing, for the kernels
 
 
 @dataclass(frozen=True)
 class Timing:
-    """Normal priors on an interval's middle, and on its log duration, as shares of the window."""
+    """Normal priors on an interval's middle, and on its log duration, as shares of the window.
+
+    The defaults are the vague guess that learning starts from: anywhere in the window, and a fifth
+    of it long, give or take a factor of two. ``responding`` is the share of trials that respond.
+    """
 
     centre: float = 0.5
     centre_sd: float = 0.3
@@ -75,114 +44,160 @@ class Timing:
     log_duration_sd: float = 0.7
     responding: float = 0.7
 
-    def weights(self, grid: Grid) -> Singles:
-        """The prior probability of each interval: (durations, onsets)."""
-        by_duration = _mixed(grid.logs, self.log_duration, self.log_duration_sd, grid.widths)
-        return by_duration[:, None] * _mixed(grid.centres, self.centre, self.centre_sd, grid.fits)
+    @property
+    def parameters(self) -> _Parameters:
+        """The fields, in their order."""
+        return self.centre, self.centre_sd, self.log_duration, self.log_duration_sd, self.responding
 
 
-def _mixed(values: Singles, mean: float, sd: float, room: Singles) -> Singles:
-    bell = room * np.exp(np.maximum(-0.5 * ((values - mean) / sd) ** 2, -25))
-    bell *= (1 - _UNEXPECTED) / bell.sum(axis=-1, keepdims=True)
-    return bell + room * (_UNEXPECTED / room.sum(axis=-1, keepdims=True))
+_VAGUE = Timing().parameters
 
 
+@dataclass(frozen=True, eq=False)
 class Likelihoods:
-    """Each trial's ratios (trials, durations, onsets), scaled so that they fit single precision."""
+    """The likelihood ratio of every interval in every trial.
 
-    def __init__(self, log_ratios: Singles, grid: Grid) -> None:
-        self.grid = grid
-        flat = log_ratios.reshape(len(log_ratios), -1)
-        self.peaks = flat.max(axis=1)
-        flat -= self.peaks[:, None]
-        self.scaled = np.exp(np.maximum(flat, -40, out=flat), out=flat)  # no slow subnormals
+    Attributes
+    ----------
+    scaled : array, shape (blocks, intervals, SINGLE_LANES)
+        Each ratio over its trial's highest, so that it fits single precision. The trials lie side
+        by side, a block of lanes at a time.
+    peaks : array, shape (trials,)
+        The log of that highest ratio.
+    """
+
+    scaled: Singles
+    peaks: Singles
+    grid: Grid
 
     def scores(self, timing: Timing) -> FloatArray:
         """The log of each trial's likelihood ratio, averaged over all intervals by the prior."""
-        return self.peaks + np.log(self.scaled @ timing.weights(self.grid).ravel(), dtype=float)
+        return self._learned(timing, 0)[1]
 
-    def evidence(self, timing: Timing) -> float:
-        """The log likelihood ratio of all trials, of which some have no response."""
+    def prior(self, timing: Timing) -> Singles:
+        """The prior probability of each interval."""
+        return self._learned(timing, 0)[2]
+
+    def learn(self, timing: Timing, rounds: int) -> tuple[Timing, float]:
+        """Improve the priors for so many rounds, and return them with their evidence.
+
+        The evidence is the log likelihood ratio of all trials, of which some have no response.
+        """
+        timing, scores, _ = self._learned(timing, rounds)
         share = timing.responding
-        return float(np.logaddexp(np.log(share) + self.scores(timing), np.log1p(-share)).sum())
+        return timing, float(np.logaddexp(math.log(share) + scores, math.log1p(-share)).sum())
 
-    def learn(self, timing: Timing, rounds: int) -> Timing:
-        """Improve the priors by expectation–maximisation."""
-        grid, vague = self.grid, Timing()
-        for _ in range(rounds):
-            prior = timing.weights(grid)
-            totals = self.scaled @ prior.ravel()
-            odds = self.peaks + np.log(totals * timing.responding / (1 - timing.responding))
-            responds = 1 / (1 + np.exp(-np.clip(odds, -30, 30)))
-            mass = ((responds / totals).astype(np.float32) @ self.scaled).reshape(
-                prior.shape
-            ) * prior
-            timing = replace(
-                timing,
-                responding=float(np.clip(responds.mean(), *_RESPONDING)),
-                **_moments("centre", grid.centres, mass, vague),
-                **_moments("log_duration", grid.logs, mass.sum(axis=1), vague),
-            )
-        return timing
-
-    def intervals(self, timing: Timing, shortest: int) -> FloatArray:
-        """Each trial's start and end in steps, chosen for the most overlap with the truth."""
-        prior = timing.weights(self.grid).ravel()
-        starts, ends = self.grid.starts.ravel(), self.grid.ends.ravel()
-        return _best_overlap(self.scaled, prior, starts, ends, shortest)
-
-
-def _moments(name: str, values: Singles, mass: Singles, vague: Timing) -> dict[str, float]:
-    guess, guess_sd = getattr(vague, name), getattr(vague, f"{name}_sd")
-    total = mass.sum() + _VAGUE_TRIALS
-    mean = (np.sum(mass * values) + _VAGUE_TRIALS * guess) / total
-    variance = (np.sum(mass * (values - mean) ** 2) + _VAGUE_TRIALS * guess_sd**2) / total
-    return {name: float(mean), f"{name}_sd": float(np.sqrt(variance))}
+    def _learned(self, timing: Timing, rounds: int) -> tuple[Timing, FloatArray, Singles]:
+        blocks, intervals, _ = self.scaled.shape
+        bell, table = np.empty(2 * self.grid.steps + 1), np.empty((2, intervals), np.float32)
+        sums, scores = lane_buffer(blocks, 5, dtype=np.float32), np.empty(len(self.peaks))
+        arrays = self.scaled, self.peaks, bell, table, sums, scores
+        return Timing(*_learn(self.grid, timing.parameters, rounds, *arrays)), scores, table[0]
 
 
 @kernel
-def _best_overlap(
-    scaled: Singles, prior: Singles, starts: FloatArray, ends: FloatArray, shortest: int
-) -> FloatArray:
-    """Among quantiles of the posterior's edges, the pair of highest expected overlap."""
-    found = np.empty((len(scaled), 2))
-    lefts, rights = np.empty(_DRAWS, np.float32), np.empty(_DRAWS, np.float32)
-    every = _DRAWS // _EDGE_CHOICES
-    for trial in range(len(scaled)):
-        _draw(scaled[trial], prior, starts, ends, lefts, rights)
-        found[trial, 0], found[trial, 1] = lefts[_DRAWS // 2], rights[_DRAWS // 2]
-        right_choices, best = np.unique(np.sort(rights)[every // 2 :: every]), np.float32(0)
-        overlaps = np.empty_like(right_choices)
-        for left in np.unique(np.sort(lefts)[every // 2 :: every]):
-            overlaps[:] = 0
-            for draw in range(_DRAWS):
-                inner, outer, end = max(left, lefts[draw]), min(left, lefts[draw]), rights[draw]
-                for choice in range(right_choices.size):
-                    right = right_choices[choice]
-                    shared = max(min(right, end) - inner, np.float32(0))
-                    overlaps[choice] += shared / (max(right, end) - outer)
-            for choice, right in enumerate(right_choices):
-                if overlaps[choice] > best and right - left >= shortest:
-                    best, found[trial, 0], found[trial, 1] = overlaps[choice], left, right
-    return found
-
-
-@kernel
-def _draw(
+def _learn(
+    grid: Grid,
+    timing: _Parameters,
+    rounds: int,
     scaled: Singles,
-    prior: Singles,
-    starts: FloatArray,
-    ends: FloatArray,
-    lefts: Singles,
-    rights: Singles,
+    peaks: Singles,
+    bell: FloatArray,
+    table: Singles,
+    sums: Singles,
+    scores: FloatArray,
+) -> _Parameters:
+    """Return the timing after the rounds, and leave its prior in ``table`` and its ``scores``."""
+    for done in range(rounds + 1):
+        _fill_prior(grid, timing, bell, table)
+        _sum_posteriors(grid, timing[2], scaled, table, sums)
+        log_odds = math.log(timing[4] / (1 - timing[4]))
+        mass = middle = middle_square = length = length_square = 0.0
+        for trial in range(len(peaks)):
+            block, lane = trial // SINGLE_LANES, trial % SINGLE_LANES
+            total = np.float64(sums[block, 0, lane])
+            scores[trial] = peaks[trial] + math.log(total)
+            odds = scores[trial] + log_odds
+            responds = 1 / (1 + math.exp(-odds if odds > -_SUREST_LOG_ODDS else _SUREST_LOG_ODDS))
+            mass += responds
+            middle += responds / total * sums[block, 1, lane]
+            middle_square += responds / total * sums[block, 2, lane]
+            length += responds / total * sums[block, 3, lane]
+            length_square += responds / total * sums[block, 4, lane]
+        if done < rounds:
+            centre = _normal(timing[0], mass, middle, middle_square, _VAGUE[0], _VAGUE[1])
+            duration = _normal(timing[2], mass, length, length_square, _VAGUE[2], _VAGUE[3])
+            share = min(max(mass / len(peaks), _FEWEST_RESPONDING), _MOST_RESPONDING)
+            timing = centre[0], centre[1], duration[0], duration[1], share
+    return timing
+
+
+@kernel_part
+def _normal(
+    origin: float, mass: float, total: float, squares: float, guess: float, guess_sd: float
+) -> tuple[float, float]:
+    """The mean and SD of weighted distances from ``origin``, drawn a little to the guess."""
+    shift = (total + _VAGUE_TRIALS * (guess - origin)) / (mass + _VAGUE_TRIALS)
+    scatter = squares - 2 * shift * total + shift * shift * mass
+    variance = (scatter + _VAGUE_TRIALS * guess_sd * guess_sd) / (mass + _VAGUE_TRIALS)
+    return origin + shift, math.sqrt(variance)
+
+
+@kernel_part
+def _bell(value: float, mean: float, sd: float) -> float:
+    distance = (value - mean) / sd
+    return math.exp(max(-0.5 * distance * distance, _LOWEST_LOG_BELL))
+
+
+@kernel_part
+def _fill_prior(grid: Grid, timing: _Parameters, bell: FloatArray, table: Singles) -> None:
+    """Write each interval's prior, and its middle's distance from the expected one."""
+    half_stride = grid.stride / (2 * grid.steps)  # middles lie on multiples of this
+    for place in range(2 * (grid.steps // grid.stride) + 1):
+        bell[place] = _bell(place * half_stride, timing[0], timing[1])
+    all_bells = all_widths = 0.0
+    for row in range(len(grid.lengths)):
+        all_bells += grid.widths[row] * _bell(grid.logs[row], timing[2], timing[3])
+        all_widths += grid.widths[row]
+    for row in range(len(grid.lengths)):
+        first, length = grid.bounds[row], grid.lengths[row]
+        count, row_bell = grid.bounds[row + 1] - first, 0.0
+        for onset in range(count):
+            row_bell += bell[2 * onset + length]
+        usual = (1 - _UNEXPECTED) * _bell(grid.logs[row], timing[2], timing[3]) / all_bells
+        share = grid.widths[row] * (usual + _UNEXPECTED / all_widths)
+        height, floor = share * (1 - _UNEXPECTED) / row_bell, share * _UNEXPECTED / count
+        for onset in range(count):
+            table[0, first + onset] = height * bell[2 * onset + length] + floor
+            table[1, first + onset] = (2 * onset + length) * half_stride - timing[0]
+
+
+@kernel_part
+def _sum_posteriors(
+    grid: Grid, log_duration: float, scaled: Singles, table: Singles, sums: Singles
 ) -> None:
-    """Fill in the edges of evenly spaced draws from the posterior."""
-    total = 0.0
-    for index in range(prior.size):
-        total += scaled[index] * prior[index]
-    passed, draw = 0.0, 0
-    for index in range(prior.size):
-        passed += scaled[index] * prior[index]
-        while draw < _DRAWS and passed * _DRAWS >= (draw + 0.5) * total:
-            lefts[draw], rights[draw] = starts[index], ends[index]
-            draw += 1
+    """Sum prior times ratio for each trial: alone, and times m, m², d and d².
+
+    m and d are the distances of an interval's middle and log duration from the expected ones.
+    """
+    intervals, zero = table.shape[1], splat(np.float32(0))
+    for block in range(len(scaled)):
+        total = middle = middle_square = length = length_square = zero
+        for row in range(len(grid.lengths)):
+            in_row = row_middle = row_square = zero
+            for interval in range(grid.bounds[row], grid.bounds[row + 1]):
+                weight = load(scaled, block * intervals + interval) * splat_at(table, interval)
+                distance = splat_at(table, intervals + interval)
+                in_row = in_row + weight
+                row_middle = row_middle + weight * distance
+                row_square = row_square + weight * distance * distance
+            longer = grid.logs[row] - log_duration
+            total, middle = total + in_row, middle + row_middle
+            middle_square = middle_square + row_square
+            length = length + in_row * longer
+            length_square = length_square + in_row * (longer * longer)
+        store(sums, 5 * block, total)
+        store(sums, 5 * block + 1, middle)
+        store(sums, 5 * block + 2, middle_square)
+        store(sums, 5 * block + 3, length)
+        store(sums, 5 * block + 4, length_square)
