@@ -20,6 +20,7 @@ COMMANDS = {
     "report": "write an HTML report of a stored result",
     "study": "run a whole study, folder or BIDS dataset",
     "compare": "check results exported from MATLAB against effint's",
+    "translate": "translate an EEGLAB script, or a dataset's history, to Python",
     "install-plugin": "install the MATLAB plugin into EEGLAB",
     "entropy": "locate a pattern shared by several leads, by spectral entropy",
     "bumps": "model the time-frequency map with bumps, and recognise discharges",

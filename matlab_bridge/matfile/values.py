@@ -104,6 +104,11 @@ class View:
         raise NotImplementedError
 
 
+def raw_of(shown: View) -> Any:
+    """Return the raw value behind a view: the stored one, not a copy."""
+    return shown._unwrap()
+
+
 def empty() -> NDArray[np.float64]:
     """Return MATLAB's ``[]``."""
     return np.empty((0, 0))

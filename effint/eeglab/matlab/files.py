@@ -1,0 +1,117 @@
+"""Paths, folders and files, under MATLAB's names."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any, TextIO
+
+from effint.eeglab.matlab.formats import sprintf
+from effint.eeglab.matlab.text import over_cells
+from effint.eeglab.matlab.values import numbers, stored, text_of, unsupported
+from matlab_bridge import Dataset
+from matlab_bridge.matfile import read_mat, write_mat
+from matlab_bridge.matfile.values import Struct, struct_array
+from matlab_bridge.matfile.views import StructView
+
+_LISTED = ("name", "folder", "bytes", "isdir")
+# What MATLAB's exist answers.
+_IS_FILE, _IS_FOLDER = 2, 7
+
+
+def fullfile(*parts: Any) -> Any:
+    """MATLAB's ``fullfile``."""
+
+    def join(*texts: Any) -> str:
+        path = "/".join(filter(None, map(text_of, texts))).replace(os.sep, "/")
+        return re.sub(r"(?<=.)//+", "/", path).replace("/", os.sep)
+
+    return over_cells(join, *parts)
+
+
+def fileparts(path: Any, *, nargout: int = 1) -> Any:
+    """MATLAB's ``fileparts``: the folder, the name and the extension."""
+    folder, file = os.path.split(text_of(path))
+    name, dot, extension = file.rpartition(".")
+    parts = (folder, name, dot + extension) if dot else (folder, file, "")
+    return parts[:nargout] if nargout > 1 else folder
+
+
+def dir(pattern: Any = ".") -> StructView:
+    """MATLAB's ``dir``, with `name`, `folder`, `bytes` and `isdir`, sorted by name.
+
+    As in MATLAB, a folder's listing starts with ``.`` and ``..``.
+    """
+    path = Path(text_of(pattern)).expanduser().absolute()
+    path = path / "*" if path.is_dir() else path
+    # Only the star is a wildcard in MATLAB.
+    wanted = re.sub(r"[?\[]", r"[\g<0>]", str(path.relative_to(path.anchor)))
+    found = [(match.parent, match.name) for match in Path(path.anchor).glob(wanted)]
+    if path.name in ("*", "*.*"):
+        folders = {folder for folder, _ in found} | (
+            {path.parent} if path.parent.is_dir() else set()
+        )
+        found += [(folder, name) for folder in folders for name in (".", "..")]
+    listing = struct_array((_entry(*place) for place in sorted(found)), _LISTED)
+    listing.shape = (len(found), 1)
+    return StructView(listing)
+
+
+def _entry(folder: Path, name: str) -> dict[str, Any]:
+    path = folder / name
+    size = path.stat().st_size if path.is_file() else 0
+    return dict(zip(_LISTED, (name, str(folder.resolve()), size, path.is_dir()), strict=True))
+
+
+def exist(name: Any, kind: str) -> int:
+    """MATLAB's ``exist(name, 'file')`` and ``exist(name, 'dir')``; there is no search path."""
+    if kind not in ("file", "dir"):
+        raise unsupported("exist", kind)
+    path = Path(text_of(name)).expanduser()
+    if text_of(name) and path.is_dir():
+        return _IS_FOLDER
+    return _IS_FILE if kind == "file" and path.is_file() else 0
+
+
+def mkdir(*parts: Any) -> None:
+    """MATLAB's ``mkdir``."""
+    Path(fullfile(*parts)).expanduser().mkdir(parents=True, exist_ok=True)
+
+
+def _mat_file(name: Any) -> Path:
+    path = Path(text_of(name)).expanduser()
+    return path if path.suffix else path.with_suffix(".mat")
+
+
+def save(name: Any, /, **variables: Any) -> None:
+    """MATLAB's ``save``, of the variables that are given by name. It overwrites."""
+    write_mat(_mat_file(name), {key: _savable(value) for key, value in variables.items()})
+
+
+def _savable(value: Any) -> Any:
+    if not isinstance(value, Dataset):
+        return stored(value)
+    record = value.fields | {"data": value.data}
+    return Struct(list(record), [record], (1, 1))
+
+
+def load(name: Any) -> StructView:
+    """MATLAB's ``s = load(name)``, for a MAT file."""
+    variables = dict(read_mat(_mat_file(name)))
+    return StructView(Struct(list(variables), [variables], (1, 1)))
+
+
+def fopen(name: Any, mode: str) -> TextIO:
+    """MATLAB's ``fopen``, to write or append text. A failure is an error, not -1."""
+    if mode not in ("w", "wt", "w+", "a", "at", "a+"):
+        raise unsupported("fopen", mode)
+    path = Path(text_of(name)).expanduser()
+    # MATLAB closes files when it ends; a line that is written at once cannot be lost either.
+    return path.open("w" if "w" in mode else "a", 1, "utf-8", newline=None if "t" in mode else "")
+
+
+def csvwrite(name: Any, matrix: Any) -> None:
+    """MATLAB's ``csvwrite``, which keeps five digits."""
+    array = numbers(matrix)
+    rows = array.reshape(len(array), -1, order="F")
+    lines = (",".join(sprintf("%.5g", value) for value in row) + "\n" for row in rows)
+    Path(text_of(name)).expanduser().write_text("".join(lines), "utf-8")

@@ -1,0 +1,129 @@
+"""Calls of EEGLAB's functions. What exists, and what it returns, is read from `effint.eeglab`."""
+
+import inspect
+import keyword
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import get_args, get_origin
+
+import numpy as np
+
+import effint.eeglab
+from effint.eeglab.script.kinds import (
+    ARRAY,
+    DATASET,
+    DATASETS,
+    INT,
+    NUMBER,
+    TEXT,
+    TEXTS,
+    UNKNOWN,
+    WINDOW,
+    Code,
+    Kind,
+    Share,
+)
+from effint.eeglab.script.syntax import Untranslatable
+from matlab_bridge import Dataset
+
+_KINDS = {Dataset: DATASET, list[Dataset]: DATASETS, int: INT, float: NUMBER, str: TEXT}
+_KINDS[list[str]] = TEXTS
+_OPTION = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """A call, and the kind of each output. With `names`, they are one named tuple."""
+
+    code: Code
+    kinds: tuple[Kind, ...]
+    names: tuple[str, ...] = ()
+
+    def first(self) -> Code:
+        """Return the first output alone."""
+        if not self.kinds:
+            raise Untranslatable("the function returns nothing")
+        text = self.code.text
+        if self.names or len(self.kinds) > 1:
+            text += f".{self.names[0]}" if self.names else "[0]"
+        return replace(self.code, text=text, kind=self.kinds[0])
+
+
+def is_eeglab_function(name: str) -> bool:
+    """Whether effint has a function of this name."""
+    return name in effint.eeglab.__all__
+
+
+def eeglab_call(name: str, arguments: Sequence[Code]) -> Outputs:
+    """Return a call of one of `effint.eeglab`'s functions."""
+    signature = _signature(name)
+    if any(argument.kind.family == "function" for argument in arguments):
+        raise Untranslatable(f"{name} cannot be given a function")
+    if not any(argument.is_several for argument in arguments):
+        try:
+            signature.bind(*arguments)
+        except TypeError as error:
+            raise Untranslatable(f"effint's {name} differs: {error}") from None
+    returned = signature.return_annotation
+    names = getattr(returned, "_fields", ())
+    if names:
+        hints = next(b for b in returned.__mro__ if "_fields" in vars(b)).__annotations__
+        kinds = tuple(_kind(hints[output], arguments) for output in names)
+    else:
+        kinds = () if returned is None else (_kind(returned, arguments),)
+    # A function's result has its own record, but may have its argument's samples.
+    shares: list[Share] = []
+    for argument in arguments:
+        is_dataset = argument.kind.family == "dataset"
+        shares += [(root, part or "data" if is_dataset else part) for root, part in argument.shares]
+    if kinds and all(kind.family == "dataset" or kind.is_scalar for kind in kinds[:1]):
+        shares = [
+            share for share in shares if share[1] == "data" or not arguments[0].kind.is_record
+        ]
+    text = f"{name}({', '.join(_written(signature, arguments))})"
+    return Outputs(Code(text, shares=tuple(dict.fromkeys(shares))), kinds, names)
+
+
+@cache
+def _signature(name: str) -> inspect.Signature:
+    return inspect.signature(getattr(effint.eeglab, name))
+
+
+def _kind(annotation: object, arguments: Sequence[Code]) -> Kind:
+    if get_origin(annotation) is np.ndarray:
+        return (
+            UNKNOWN
+            if "object" in str(annotation) or "Any" in str(annotation).rpartition("dtype")[2]
+            else ARRAY
+        )
+    if Dataset in get_args(annotation) and get_origin(annotation) is not list:
+        # One that also takes several datasets returns as many as it is given.
+        return DATASET if arguments and arguments[0].kind == DATASET else UNKNOWN
+    return WINDOW if "Figure" in str(annotation) else _KINDS.get(annotation, UNKNOWN)
+
+
+def _written(signature: inspect.Signature, arguments: Sequence[Code]) -> list[str]:
+    """Write name–value pairs as keywords, where the signature shows that they are pairs."""
+    texts = [argument.spread(lists_will_do=True) for argument in arguments]
+    parameters = list(signature.parameters.values())
+    if len(parameters) < 2 or parameters[-1].kind != inspect.Parameter.VAR_KEYWORD:
+        return texts
+    fixed = len(parameters) - 2
+    names = [argument.constant for argument in arguments[fixed::2]]
+    if (
+        (parameters[-2].name != "pairs" and names[:1] != ["filename"])
+        or (len(arguments) - fixed) % 2
+        or any(argument.is_several for argument in arguments)
+        or not all(isinstance(name, str) and _is_keyword(name, signature) for name in names)
+        or len({str(name).lower() for name in names}) < len(names)
+    ):
+        return texts
+    pairs = zip(names, texts[fixed + 1 :: 2], strict=True)
+    return texts[:fixed] + [f"{name}={value}" for name, value in pairs]
+
+
+def _is_keyword(name: str, signature: inspect.Signature) -> bool:
+    is_free = not keyword.iskeyword(name) and name not in signature.parameters
+    return is_free and bool(_OPTION.fullmatch(name))

@@ -1,0 +1,297 @@
+"""Expressions: variables with their fields and subscripts, and calls."""
+
+import keyword
+from collections.abc import Sequence
+from dataclasses import replace
+
+from effint.eeglab.script import operations
+from effint.eeglab.script.eeglab_calls import Outputs, eeglab_call, is_eeglab_function
+from effint.eeglab.script.kinds import (
+    DATASET,
+    DATASETS,
+    FIELDS,
+    FUNCTION,
+    INT,
+    STRING,
+    TEXT,
+    UNKNOWN,
+    WINDOW,
+    Binding,
+    Code,
+    Extent,
+    call,
+    no_strings,
+    shared_by,
+    text_code,
+)
+from effint.eeglab.script.matlab_calls import BUILTINS, CONSTANTS, matlab_call
+from effint.eeglab.script.scope import Scope
+from effint.eeglab.script.syntax import (
+    Anonymous,
+    Brackets,
+    Expression,
+    Field,
+    Keyword,
+    Number,
+    Operation,
+    Reference,
+    Subscripts,
+    Text,
+    Untranslatable,
+    walk,
+)
+from matlab_bridge import Dataset
+from matlab_bridge.matfile.views import Record, StructView
+
+# EEGLAB keeps these in MATLAB's workspace, so scripts and histories take them for granted.
+WORKSPACE = {"EEG": DATASET, "ALLEEG": DATASETS, "CURRENTSET": INT}
+_NEVER = [
+    "eval",
+    "evalc",
+    "evalin",
+    "feval",
+    "assignin",
+    "run",
+    "system",
+    "unix",
+    "dos",
+    "perl",
+    "py",
+    "java",
+    "builtin",
+    "str2func",
+]
+# Fields that a Python attribute of the same name would hide.
+_ATTRIBUTES = {*dir(Dataset), *dir(Record), *dir(StructView), *Dataset.__annotations__}
+_ATTRIBUTES -= set(FIELDS["dataset"])
+_COLON = text_code(":")
+
+
+def is_attribute(name: object) -> bool:
+    """Whether ``x.name`` reaches a field of this name in Python."""
+    return isinstance(name, str) and not keyword.iskeyword(name) and name not in _ATTRIBUTES
+
+
+class Expressions:
+    """Translates the expressions of one scope."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self._ends: list[Code] = []
+
+    def value(self, node: Expression) -> Code:
+        """Return an expression that must be one value."""
+        return self._translate(node, "one")
+
+    def _translate(self, node: Expression, place: str) -> Code:
+        """`place` is "one", "argument" or "brackets": the last two take lists of values."""
+        match node:
+            case Number(digits):
+                return operations.number(digits)
+            case Text(text, is_string):
+                return replace(text_code(text), kind=STRING if is_string else TEXT)
+            case Keyword("end") if self._ends:
+                return self._ends[-1]
+            case Keyword(":") if place == "argument":
+                return _COLON
+            case Operation(sign, operands):
+                return operations.operate(sign, [self.value(operand) for operand in operands])
+            case Brackets(rows, braces):
+                parts = [[self._translate(part, "brackets") for part in row] for row in rows]
+                return operations.brackets(parts, braces)
+            case Anonymous():
+                return self._anonymous(node, keeps_values=True)
+            case Reference():
+                return self._reference(node, place)
+        raise Untranslatable("end or a lone colon stands outside a subscript")
+
+    def arguments(self, node: Reference) -> list[Code]:
+        """Return the arguments of a call."""
+        return [self._translate(argument, "argument") for argument in arguments_of(node)]
+
+    def is_variable(self, name: str) -> bool:
+        """Whether a name is a variable here, and not a function."""
+        return name in self.scope.kinds or (name in WORKSPACE and not self.scope.is_function)
+
+    def variable(self, name: str) -> Code:
+        """Return a variable, which EEGLAB's workspace may supply."""
+        scope = self.scope
+        if name in WORKSPACE and name not in scope.defined and not scope.is_function:
+            if name == "EEG":
+                scope.expects_dataset |= name not in scope.kinds
+            else:
+                scope.findings.need_start.add(name)
+            scope.kinds.setdefault(name, WORKSPACE[name])
+        if scope.kinds[name] == WINDOW:
+            raise Untranslatable(f"{name} stands for a window, and windows are left out")
+        return scope.read(name)
+
+    def outputs(self, node: Reference, wanted: int) -> Outputs:
+        """Return a call of a function, for this many outputs."""
+        name, script = node.name, self.scope.script
+        if name in script.functions:
+            function, given = script.functions[name], self.arguments(node)
+            no_strings(given)
+            if len(given) != len(function.clause.names) or any(one.is_several for one in given):
+                raise Untranslatable(f"{name} must be given each of its arguments")
+            code = call(script.python_name(name), given, UNKNOWN, shares=True)
+            return Outputs(code, (UNKNOWN,) * len(function.outputs))
+        if is_eeglab_function(name):
+            found = eeglab_call(name, self.arguments(node))
+            self.scope.imports.add(name)
+            return found
+        if name in CONSTANTS and not arguments_of(node):
+            return Outputs(CONSTANTS[name], (CONSTANTS[name].kind,))
+        if name in ("cellfun", "arrayfun") and arguments_of(node):
+            first, *rest = arguments_of(node)
+            given = [self._translate(argument, "argument") for argument in rest]
+            return matlab_call(name, [self._function(first), *given], wanted)
+        if name == "fopen" and script.is_history:
+            raise Untranslatable("a history may not open files")
+        if name in BUILTINS:
+            return matlab_call(name, self.arguments(node), wanted)
+        if name in _NEVER:
+            raise Untranslatable(f"{name} runs text as code, which is never translated")
+        raise Untranslatable(f"{name} is not a variable, nor a function that effint has")
+
+    def _function(self, node: Expression) -> Code:
+        if node == Text("isempty") or node == Text("length"):
+            node = Anonymous(("x",), Reference(node.value, (Subscripts((Reference("x"),)),)))
+        code = self._anonymous(node, False) if isinstance(node, Anonymous) else self.value(node)
+        if code.kind != FUNCTION:
+            raise Untranslatable("the function must be written with @")
+        return code
+
+    def _anonymous(self, node: Anonymous, keeps_values: bool) -> Code:
+        scope, ends = self.scope, self._ends
+        outer = scope.kinds, scope.defined
+        scope.kinds = scope.kinds | dict.fromkeys(node.parameters, UNKNOWN)
+        scope.defined, self._ends = scope.defined | set(node.parameters), []
+        try:
+            body = self.value(node.body)
+            no_strings([body])
+        finally:
+            (scope.kinds, scope.defined), self._ends = outer, ends
+        names = list(map(scope.variable_name, node.parameters))
+        used = [part.name for part in walk(node.body) if isinstance(part, Reference)]
+        for name in dict.fromkeys(used) if keeps_values else ():
+            # MATLAB keeps the values that a function's variables had when it was made.
+            if name in scope.kinds and name not in node.parameters:
+                python = scope.variable_name(name)
+                is_changed = name in scope.changes.variables
+                names.append(f"{python}=ml.copy({python})" if is_changed else f"{python}={python}")
+        if len(names) > len(node.parameters):
+            names.insert(len(node.parameters), "*")
+        parameters = " " * bool(names) + ", ".join(names)
+        shares = tuple(share for share in body.shares if share[0] not in node.parameters)
+        return Code(f"lambda{parameters}: {body.text}", FUNCTION, Binding.LAMBDA, shares)
+
+    def _reference(self, node: Reference, place: str) -> Code:
+        steps = node.steps
+        if not self.is_variable(node.name):
+            is_called = bool(steps) and isinstance(steps[0], Subscripts) and not steps[0].braces
+            code = self.outputs(Reference(node.name, steps[:is_called]), 1).first()
+            steps = steps[is_called:]
+            if steps and (code.kind == WINDOW or not isinstance(steps[0], Field)):
+                raise Untranslatable(f"the result of {node.name} cannot be subscripted")
+        else:
+            code = self.variable(node.name)
+            if code.kind == FUNCTION and steps:
+                given = self.arguments(node)
+                return replace(call(code.text, given, UNKNOWN), shares=shared_by([code, *given]))
+        for position, step in enumerate(steps, 1):
+            code = self.step(code, step, place if position == len(steps) else "one")
+        return code
+
+    def step(self, base: Code, step: Field | Subscripts, place: str = "one") -> Code:
+        """Return a field of a value, or some of its elements."""
+        no_strings([base])
+        if isinstance(step, Field):
+            code = self._field(base, step, place)
+        else:
+            code = self._elements(base, step, place)
+        is_immutable = code.kind.is_scalar or code.kind.is_text
+        return replace(code, shares=()) if is_immutable else code
+
+    def _field(self, base: Code, step: Field, place: str) -> Code:
+        name, whose = step.name, base.kind
+        known = FIELDS.get("dataset" if whose.family == "dataset" else whose.table, {})
+        kind = known.get(name, UNKNOWN) if isinstance(name, str) else UNKNOWN
+        key = text_code(name) if isinstance(name, str) else self.value(name)
+        shares = base.shares
+        if whose.family == "dataset" and isinstance(name, str):
+            shares = tuple((root, part or name) for root, part in shares)
+        is_plain = is_attribute(name) and not (name == "data" and self.scope.changes.resizes)
+        # A lone attribute fails on a struct array, so an argument is a list only where it must be.
+        is_array = whose.family != "unknown" and not whose.is_record
+        if (place == "brackets" and not whose.is_record) or (place == "argument" and is_array):
+            text = f"ml.each({base.text}, {key.text})"
+            if whose.is_sequence and is_plain:
+                one = {"chanlocs": "channel", "files": "file"}.get(
+                    whose.table, whose.table or "one"
+                )
+                text = f"[{one}.{name} for {one} in {base.text}]"
+            return Code(text, kind, shares=shares, is_several=True)
+        if is_plain and (whose.is_record or whose.family == "unknown"):
+            return Code(f"{base.within(Binding.ATOM)}.{name}", kind, shares=shares)
+        return Code(f"ml.getfield({base.text}, {key.text})", kind, shares=shares)
+
+    def subscripts(self, base: Code, step: Subscripts) -> list[Code]:
+        """Return subscripts, in which ``end`` is a size of `base`."""
+        found, count = [], len(step.arguments)
+        for position, argument in enumerate(step.arguments, 1):
+            last = f"ml.end({base.text}, {position}, {count})"
+            if count == 1 and base.kind != UNKNOWN:
+                last = f"{'len' if base.kind.is_sequence else 'ml.numel'}({base.text})"
+            self._ends.append(Code(last, INT))
+            try:
+                found.append(self._translate(argument, "argument"))
+            finally:
+                self._ends.pop()
+        no_strings(found)
+        if any(code.is_several for code in found) and Keyword("end") in walk(step.arguments):
+            raise Untranslatable("end stands beside a list of subscripts")
+        return found
+
+    def _elements(self, base: Code, step: Subscripts, place: str) -> Code:
+        given, whose = self.subscripts(base, step), base.kind
+        are_single = [
+            one.kind.family == "number" and one.kind.is_scalar and not one.is_several
+            for one in given
+        ]
+        is_single = bool(given) and all(are_single)
+        kind = (whose.item or UNKNOWN) if step.braces else whose.sized(_extent(given, are_single))
+        is_sequence = whose.is_sequence and step.braces == (whose.family == "cell")
+        if is_sequence and is_single and len(given) == 1 and given[0].kind.is_int:
+            is_last = step.arguments == (Keyword("end"),)
+            position = "-1" if is_last else operations.shifted(given[0], -1)
+            return Code(f"{base.within(Binding.ATOM)}[{position}]", kind, shares=base.shares)
+        is_several = step.braces and place != "one" and not is_single
+        if is_several and is_sequence and given == [_COLON]:
+            return Code(base.text, kind, shares=base.shares, is_several=True)
+        function = "ml.items" if is_several else "ml.item" if step.braces else "ml.index"
+        text = f"{function}({', '.join([base.text, *(one.spread(one.kind.is_numeric) for one in given)])})"
+        return Code(
+            text, kind, shares=() if whose.is_numeric else base.shares, is_several=is_several
+        )
+
+
+def _extent(given: Sequence[Code], are_single: Sequence[bool]) -> Extent:
+    if not given or any(one.is_several for one in given):
+        return Extent.ANY
+    if len(given) == 1 and not are_single[0]:
+        is_mask = given[0].kind.family == "logical"
+        return Extent.VECTOR if is_mask else max(Extent.VECTOR, given[0].kind.extent)
+    if not all(are_single[2:]):
+        return Extent.ANY
+    return Extent(are_single[:2].count(False))
+
+
+def arguments_of(node: Reference) -> tuple[Expression, ...]:
+    """Return the arguments of what must be a plain call."""
+    match node.steps:
+        case ():
+            return ()
+        case (Subscripts(arguments, False),):
+            return arguments
+    raise Untranslatable(f"{node.name} is not a variable, so it has no fields or elements")

@@ -1,0 +1,57 @@
+"""Lines of Python: indented, wrapped, and with comments that cannot be anything else."""
+
+import itertools
+import re
+
+WIDTH = 100  # the project's own
+INDENT = "    "
+_TOKEN = re.compile(r"""r"[^"]*"|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\blambda\b|[()\[\]{},:]""")
+
+
+def printable(text: str) -> str:
+    """Write out whatever could end a line, or steer a terminal or an editor."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text.expandtabs(4))
+
+
+def comment(text: str) -> str:
+    """Return one line of text as a comment."""
+    text = printable(text).rstrip()
+    return f"#{text}" if text[:1] in ("", " ") else f"# {text}"
+
+
+def wrapped(line: str, indent: str) -> list[str]:
+    """Break a long line inside its widest brackets, between their items."""
+    if len(indent + line) <= WIDTH or line.startswith("#") or not (cuts := _widest(line)):
+        return [indent + line]
+    inner = indent + INDENT
+    items = [line[start + 1 : stop].strip() for start, stop in itertools.pairwise(cuts)]
+    items = [f"{item}," for item in items[:-1]] + items[-1:]
+    lines, has_room = [indent + line[: cuts[0] + 1]], False
+    for item in filter(None, items):
+        if has_room and len(lines[-1]) + 1 + len(item) <= WIDTH:
+            lines[-1] += f" {item}"
+        else:
+            lines += (more := wrapped(item, inner))
+            has_room = len(more) == 1
+    return lines + wrapped(line[cuts[-1] :], indent)
+
+
+def _widest(line: str) -> list[int]:
+    """Return the positions of the widest outer brackets, with those of their commas between."""
+    widest: list[int] = []
+    cuts: list[int] = []
+    depth, in_parameters = 0, False
+    for token in _TOKEN.finditer(line):
+        text = token.group()
+        if text in "([{":
+            depth += 1
+            cuts = [token.start()] if depth == 1 else cuts
+        elif text in ")]}" and depth:
+            depth -= 1
+            if not depth and (not widest or token.start() - cuts[0] > widest[-1] - widest[0]):
+                widest = [*cuts, token.start()]
+        elif depth == 1 and text in ("lambda", ":"):
+            in_parameters = text == "lambda"
+        elif depth == 1 and text == "," and not in_parameters:
+            cuts.append(token.start())
+    return widest if widest and widest[-1] - widest[0] > len(INDENT) else []

@@ -1,0 +1,313 @@
+"""Calls of MATLAB's own functions. Only those in this table are ever written."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from effint.eeglab import matlab
+from effint.eeglab.script.eeglab_calls import Outputs
+from effint.eeglab.script.kinds import (
+    ARRAY,
+    INT,
+    MATRIX,
+    NUMBER,
+    STRING,
+    STRUCT,
+    TEXT,
+    TEXTS,
+    TRUTH,
+    UNKNOWN,
+    VECTOR,
+    Binding,
+    Code,
+    Extent,
+    Kind,
+    no_strings,
+    shared_by,
+    table,
+)
+from effint.eeglab.script.operations import as_numbers, brackets, infix
+from effint.eeglab.script.syntax import Untranslatable
+
+Rule = Callable[[Sequence[Code]], Kind]
+
+
+@dataclass(frozen=True)
+class Builtin:
+    """How a function is written, and what is known of its first output."""
+
+    result: Kind | Rule
+    template: str = ""  # {} is the arguments; by default the function of that name in `matlab`
+    count: range | None = None  # of arguments; by default as that function's signature allows
+    outputs: int = 1
+    words: tuple[str, ...] | None = ()  # the texts allowed after the first argument; None: any
+    shares: bool = False
+
+
+def _like(family: str) -> Rule:
+    """As large as the arguments together."""
+
+    def rule(given: Sequence[Code]) -> Kind:
+        extents = sorted(argument.kind.extent for argument in given)
+        is_outer = len(extents) > 1 and extents[-2] > Extent.SCALAR
+        return Kind(family, max(extents[-1], Extent.MATRIX) if is_outer else extents[-1])
+
+    return rule
+
+
+def _reduced(family: str) -> Rule:
+    def rule(given: Sequence[Code]) -> Kind:
+        extent = given[0].kind.extent
+        known = "unknown" if not family and given[0].kind.family != "number" else family
+        others = [argument for argument in given[1:] if not isinstance(argument.constant, str)]
+        if any(argument.constant == "all" for argument in given[1:]):
+            extent = Extent.SCALAR
+        elif not others and extent < Extent.ANY:
+            extent = Extent(max(extent - 1, 0))
+        elif not family and len(given) == 2:  # max(a, b)
+            return _like("number")(given)
+        return UNKNOWN if known == "unknown" else Kind(known or "number", extent)
+
+    return rule
+
+
+def _filled(family: str) -> Rule:
+    def rule(given: Sequence[Code]) -> Kind:
+        if len(given) > 2 or not all(argument.kind.is_scalar for argument in given):
+            return Kind(family)
+        is_vector = 1 in [argument.constant for argument in given]
+        return Kind(family, Extent.VECTOR if is_vector else Extent.MATRIX)
+
+    return rule
+
+
+def _rearranged(extent: Extent | None = None) -> Rule:
+    return lambda given: given[0].kind.sized(given[0].kind.extent if extent is None else extent)
+
+
+def _set(given: Sequence[Code]) -> Kind:
+    are_numbers = all(argument.kind.family == "number" for argument in given[:2])
+    return VECTOR if are_numbers else UNKNOWN
+
+
+def _has_no_cell(given: Sequence[Code]) -> bool:
+    return not any(one.kind.family in ("cell", "unknown") or one.is_several for one in given)
+
+
+def _texts(given: Sequence[Code]) -> Kind:
+    return TEXT if _has_no_cell(given) else UNKNOWN
+
+
+def _tests(count: int) -> Rule:
+    return lambda given: TRUTH if _has_no_cell(given[:count]) else Kind("logical")
+
+
+def _member(given: Sequence[Code]) -> Kind:
+    is_text_in_cell = given[0].kind.is_text and given[-1].kind.family == "cell"
+    return TRUTH if is_text_in_cell else Kind("logical", given[0].kind.extent)
+
+
+def _all(names: str, builtin: Builtin) -> dict[str, Builtin]:
+    return {
+        name: replace(builtin, template=builtin.template.replace("NAME", name))
+        for name in names.split()
+    }
+
+
+_ONE, _NONE = range(1, 2), range(1)
+_NAN_WORDS = ("all", "omitnan", "includenan")
+_ORDERS = ("sorted", "stable")
+_CLASSES = {
+    "char": "char",
+    "cell": "cell",
+    "struct": "struct",
+    "numeric": "numeric",
+    "logical": "logical",
+}
+# These take numbers only, and numpy's function of the second name does the same.
+_NUMPY = {
+    name: name
+    for name in [
+        "abs",
+        "angle",
+        "ceil",
+        "conj",
+        "cos",
+        "exp",
+        "floor",
+        "imag",
+        "real",
+        "sign",
+        "sin",
+        "tan",
+        "tanh",
+    ]
+}
+_NUMPY |= {name: f"emath.{name}" for name in ("sqrt", "log", "log2", "log10")}
+_NUMPY |= {"fix": "trunc", "atan": "arctan", "deg2rad": "deg2rad", "rad2deg": "rad2deg"}
+_NUMPY_TESTS = ("isnan", "isinf", "isfinite")
+
+BUILTINS = {
+    **{
+        name: Builtin(_like("number"), f"np.{python}({{}})", _ONE, shares=name in ("real", "imag"))
+        for name, python in _NUMPY.items()
+    },
+    **_all(" ".join(_NUMPY_TESTS), Builtin(_like("logical"), "np.NAME({})", _ONE)),
+    **{f"is{name}": Builtin(TRUTH, f'ml.isa({{}}, "{name}")', _ONE) for name in _CLASSES},
+    **_all("double single mod rem round power times", Builtin(_like("number"))),
+    "logical": Builtin(_like("logical"), "ml.ne({}, 0)", _ONE),
+    "not": Builtin(_like("logical"), "ml.eq({}, 0)", _ONE),
+    **_all("numel length ndims", Builtin(INT)),
+    "size": Builtin(lambda given: INT if len(given) == 2 else VECTOR, outputs=32),
+    "nnz": Builtin(INT, "ml.numel(ml.find({}))", _ONE),
+    **_all("isempty isequal", Builtin(TRUTH, words=None)),
+    "isa": Builtin(TRUTH, words=(*_CLASSES, "double", "single", "float")),
+    **_all("zeros ones", Builtin(_filled("number"))),
+    **_all("nan NaN", Builtin(_filled("number"), "(np.nan * ml.ones({}))", range(1, 33))),
+    **_all("inf Inf", Builtin(_filled("number"), "(np.inf * ml.ones({}))", range(1, 33))),
+    "true": Builtin(_filled("logical"), "(ml.ones({}) == 1)", range(1, 33)),
+    "false": Builtin(_filled("logical"), "(ml.zeros({}) == 1)", range(1, 33)),
+    "eye": Builtin(MATRIX, "ml.diag(ml.ones(1, {}))", _ONE),
+    "cell": Builtin(_filled("cell")),
+    **_all("linspace conv", Builtin(VECTOR, words=("full", "same", "valid"))),
+    **_all("reshape permute repmat", Builtin(_rearranged(Extent.ANY), shares=True)),
+    **_all("squeeze flip transpose", Builtin(_rearranged(), shares=True)),
+    "flipud": Builtin(_rearranged(), "ml.flip({}, 1)", _ONE, shares=True),
+    "fliplr": Builtin(_rearranged(), "ml.flip({}, 2)", _ONE, shares=True),
+    **_all(
+        "cat horzcat vertcat cell2mat getfield rmfield", Builtin(UNKNOWN, words=None, shares=True)
+    ),
+    **_all("inv pinv diag corrcoef", Builtin(MATRIX)),
+    "norm": Builtin(NUMBER, words=("fro",)),
+    **_all("sum prod mean median var std", Builtin(_reduced("number"), words=_NAN_WORDS)),
+    **{
+        f"nan{name}": Builtin(_reduced("number"), f'ml.{name}({{}}, "omitnan")', range(1, 4))
+        for name in ("sum", "mean", "median", "var", "std")
+    },
+    **_all("any all", Builtin(_reduced("logical"), words=("all",))),
+    **_all("max min", Builtin(_reduced(""), outputs=2, words=("all", "omitnan"))),
+    **_all("cumsum diff trapz fft ifft", Builtin(ARRAY)),
+    "find": Builtin(VECTOR, outputs=2, words=("first", "last")),
+    "sort": Builtin(_rearranged(), outputs=2, words=("ascend", "descend")),
+    "unique": Builtin(lambda given: _set(given[:1]), outputs=3, words=_ORDERS),
+    "intersect": Builtin(_set, count=range(2, 4), outputs=3, words=None),
+    "setdiff": Builtin(_set, outputs=2, words=None),
+    "union": Builtin(_set, words=None),
+    "ismember": Builtin(_member, outputs=2, words=None),
+    "struct": Builtin(
+        lambda given: STRUCT if len(given) != 1 and _has_no_cell(given) else UNKNOWN, words=None
+    ),
+    "fieldnames": Builtin(replace(TEXTS, is_sequence=False)),
+    "isfield": Builtin(lambda given: _tests(1)(given[1:]), words=None),
+    "num2cell": Builtin(Kind("cell"), shares=True),
+    **_all("cellfun arrayfun", Builtin(UNKNOWN, words=None, shares=True)),
+    **_all("sprintf num2str mat2str strjoin char", Builtin(TEXT, words=None)),
+    "int2str": Builtin(TEXT, "ml.num2str(ml.round({}))", _ONE),
+    "str2double": Builtin(lambda given: NUMBER if _has_no_cell(given) else ARRAY),
+    "str2num": Builtin(VECTOR),
+    **_all("strcmp strcmpi strncmp", Builtin(_tests(2), words=None)),
+    **_all("contains startsWith endsWith", Builtin(_tests(1), words=None)),
+    **_all("fullfile strcat strrep strtrim", Builtin(_texts, words=None)),
+    **_all("upper lower", Builtin(lambda given: TEXT if given[0].kind.is_text else UNKNOWN)),
+    "strfind": Builtin(lambda given: VECTOR if _has_no_cell(given) else UNKNOWN, words=None),
+    "strsplit": Builtin(TEXTS, words=None),
+    "fileparts": Builtin(TEXT, outputs=3),
+    "dir": Builtin(table("files")),
+    "exist": Builtin(INT, words=("file", "dir")),
+    "isfolder": Builtin(TRUTH, "os.path.isdir({})", _ONE),
+    "isfile": Builtin(TRUTH, "os.path.isfile({})", _ONE),
+    "load": Builtin(STRUCT),
+    "fopen": Builtin(UNKNOWN, words=("w", "wt", "w+", "a", "at", "a+")),
+}
+CONSTANTS = {
+    "pi": Code("np.pi", NUMBER),
+    "eps": Code("np.finfo(float).eps", NUMBER),
+    **dict.fromkeys(("i", "j"), Code("1j", NUMBER)),
+    **dict.fromkeys(("nan", "NaN"), Code("np.nan", NUMBER)),
+    **dict.fromkeys(("inf", "Inf"), Code("np.inf", NUMBER)),
+    "true": Code("True", TRUTH),
+    "false": Code("False", TRUTH),
+    "pwd": Code("os.getcwd()", TEXT),
+    "filesep": Code("os.sep", TEXT),
+    "newline": Code('"\\n"', TEXT),
+}
+# These treat a "string" as they treat 'text'. Those of the first group then return a string.
+_MAKE_STRINGS = ("fullfile", "sprintf", "strrep", "strtrim", "upper", "lower", "fileparts")
+_TAKE_STRINGS = [
+    "strcmp",
+    "strcmpi",
+    "contains",
+    "startsWith",
+    "endsWith",
+    "dir",
+    "exist",
+    "isfolder",
+    "isfile",
+    "isfield",
+    "load",
+    "fopen",
+    "char",
+    "str2double",
+]
+
+
+def matlab_call(name: str, given: Sequence[Code], wanted: int) -> Outputs:
+    """Return a call of a function in `BUILTINS`, with as many outputs as are wanted."""
+    builtin = BUILTINS[name]
+    if wanted == 1 and (plain := _plain(name, given)):
+        return Outputs(plain, (plain.kind,))
+    if name not in (*_MAKE_STRINGS, *_TAKE_STRINGS):
+        no_strings(argument for argument in given if argument.constant not in (builtin.words or ()))
+    check_arguments(name, given, builtin.count, builtin.words)
+    if wanted > builtin.outputs or (wanted > 1 and name == "size" and len(given) > 1):
+        raise Untranslatable(f"{name} with {wanted} outputs is not supported")
+    if name in _NUMPY or name in _NUMPY_TESTS:
+        given = [as_numbers(given[0])]
+    kind = builtin.result if isinstance(builtin.result, Kind) else builtin.result(given)
+    if any(one.is_several for one in given) and not isinstance(builtin.result, Kind):
+        kind = UNKNOWN
+    leading = given[:1] if name == "sprintf" else given
+    if name in _MAKE_STRINGS and any(argument.kind == STRING for argument in leading):
+        kind = STRING
+    texts = [argument.spread() for argument in given] + [f"nargout={wanted}"] * (wanted > 1)
+    text = (builtin.template or f"ml.{name}({{}})").format(", ".join(texts))
+    code = Code(text, kind, shares=shared_by(given) if builtin.shares else ())
+    if wanted == 1:
+        return Outputs(code, (kind,))
+    if name in ("size", "fileparts"):
+        return Outputs(code, (INT if name == "size" else kind,) * wanted)
+    is_single = name in ("max", "min") and kind.extent == Extent.SCALAR
+    return Outputs(code, (kind, *[NUMBER if is_single else ARRAY] * (wanted - 1)))
+
+
+def check_arguments(
+    name: str, given: Sequence[Code], count: range | None, words: tuple[str, ...] | None
+) -> None:
+    """Refuse now what the function would refuse when the script runs."""
+    for argument in given[1:] if words is not None else ():
+        if isinstance(argument.constant, str) and argument.constant.lower() not in (words or ()):
+            raise Untranslatable(f"{name} with {argument.text[:40]} is not supported")
+    if count is None:
+        try:
+            inspect.signature(getattr(matlab, name)).bind(*given)
+            return
+        except TypeError:
+            if any(argument.is_several for argument in given):
+                return
+    elif len(given) in count and not any(argument.is_several for argument in given):
+        return
+    raise Untranslatable(f"{name} with these {len(given)} arguments is not supported")
+
+
+def _plain(name: str, given: Sequence[Code]) -> Code | None:
+    """Return Python's own way to say it, if the kinds show that there is one."""
+    if not given or any(argument.is_several for argument in given):
+        return None
+    are_texts = all(argument.kind.is_text for argument in given)
+    if name in ("length", "numel") and len(given) == 1 and given[0].kind.is_sequence:
+        return Code(f"len({given[0].text})", INT)
+    if name == "strcmp" and len(given) == 2 and are_texts:
+        return infix(given[0], "==", given[1], Binding.COMPARISON, TRUTH)
+    if name == "strcat" and are_texts and any(argument.kind == STRING for argument in given):
+        return replace(brackets([[replace(one, kind=TEXT) for one in given]], False), kind=STRING)
+    return None
