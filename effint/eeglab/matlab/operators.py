@@ -112,7 +112,7 @@ def mpower(a: Any, b: Any) -> Any:
     """MATLAB's ``a ^ b``, for two numbers or a whole power of a matrix."""
     if numbers(a).size == numbers(b).size == 1:
         return power(a, b)
-    return packed(np.linalg.matrix_power(*_matrices(a), whole(b)))
+    return packed(np.linalg.matrix_power(_matrices(a)[0], whole(b)))
 
 
 def inv(a: Any) -> Any:

@@ -28,8 +28,8 @@ from effint.eeglab.script.kinds import (
 from effint.eeglab.script.syntax import Untranslatable
 from matlab_bridge import Dataset
 
-_KINDS = {Dataset: DATASET, list[Dataset]: DATASETS, int: INT, float: NUMBER, str: TEXT}
-_KINDS[list[str]] = TEXTS
+_KINDS: dict[object, Kind] = {int: INT, float: NUMBER, str: TEXT, list[str]: TEXTS}
+_KINDS |= {Dataset: DATASET, list[Dataset]: DATASETS}
 _OPTION = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 

@@ -270,7 +270,8 @@ class Expressions:
         if is_several and is_sequence and given == [_COLON]:
             return Code(base.text, kind, shares=base.shares, is_several=True)
         function = "ml.items" if is_several else "ml.item" if step.braces else "ml.index"
-        text = f"{function}({', '.join([base.text, *(one.spread(one.kind.is_numeric) for one in given)])})"
+        listed = [base.text, *(one.spread(one.kind.is_numeric) for one in given)]
+        text = f"{function}({', '.join(listed)})"
         return Code(
             text, kind, shares=() if whose.is_numeric else base.shares, is_several=is_several
         )

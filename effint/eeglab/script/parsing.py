@@ -166,7 +166,8 @@ class _Reader:
             clause.names, clause.head = _head(clause.keyword, heads)
         except Untranslatable as error:
             clause.head = Unreadable(str(error))
-        clauses, waiting = [clause], []
+        clauses = [clause]
+        waiting: list[Node] = []
         for part in rest:
             if part.type.endswith("_clause"):
                 clauses[-1].body += self.statements(waiting)

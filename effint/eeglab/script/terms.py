@@ -72,7 +72,8 @@ def read_expression(node: Node) -> Expression:
         case "number":
             return Number(text_of(node))
         case "string":
-            quote, *_ = source = text_of(node)
+            source = text_of(node)
+            quote = source[0]
             if "\n" in source or len(source) < 2 or source[-1] != quote:
                 raise Untranslatable("a text lacks its closing quote")
             return Text(source[1:-1].replace(2 * quote, quote), quote == '"')
