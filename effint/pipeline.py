@@ -10,7 +10,6 @@ from effint.recordings.beside import with_tables
 from effint.recordings.choosing import report_left_out, select_signals, select_trials
 from effint.recordings.dataset_intervals import DatasetIntervals, describe_trials
 from effint.recordings.events import Places
-from effint.recordings.loading import load_recording
 from effint.recordings.run_settings import Settings
 from effint.recordings.steps import with_steps
 from matlab_bridge import Dataset
@@ -80,7 +79,7 @@ def find_intervals(
     choices: dict[str, Any] = {"events": events, "channels": channels, "components": components}
     choices |= {"where": where, "event_table": event_table, "keep_marked": keep_marked}
     settings = Settings(window, method, ica=ica, new_ica=new_ica, seed=seed, **choices, **options)
-    dataset = with_steps(with_tables(load_recording(source), settings), settings)
+    dataset = with_steps(with_tables(source, settings), settings)
     return analyse(dataset, settings, progress=progress)
 
 

@@ -1,6 +1,7 @@
 """Text files as people really save them."""
 
 import codecs
+import re
 import unicodedata
 import warnings
 from itertools import pairwise
@@ -28,6 +29,11 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", plain_typography(text)).strip().casefold()
 
 
+def unfenced(text: str) -> str:
+    """Blank the lines of a code fence that was copied with the text."""
+    return re.sub(r"(?m)^[ \t]*```[\w-]*[ \t]*$", "", text)
+
+
 def read_text(path: Path) -> str:
     """Read UTF-8, UTF-16 or a Windows code page, with any line ends."""
     try:
@@ -37,6 +43,9 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError:
         text = "\0"
+    text = re.sub(
+        r"(?<=[^\0])\0+(?=[\t,;\"\r\n]|$)", "", text
+    )  # fixed-width exports pad with these
     if "\0" in text:
         raise InputError(f"{path} is not text in an encoding that effint knows. Save it as UTF-8.")
     if encoding.startswith("cp"):
@@ -49,8 +58,9 @@ def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    if b"\0" in content:  # UTF-16 without a mark: ASCII letters have a zero on one side
-        return "utf-16-le" if content[1::2].count(0) >= content[::2].count(0) else "utf-16-be"
+    even, odd = content[::2].count(0), content[1::2].count(0)
+    if abs(even - odd) > len(content) / 10:  # UTF-16 without a mark: ASCII has a zero on one side
+        return "utf-16-le" if odd > even else "utf-16-be"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:

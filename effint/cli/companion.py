@@ -16,10 +16,10 @@ from effint._support.progress import progress_bar
 from effint.errors import EffintWarning, InputError
 from effint.plots.figures import check_figure_path, figure_writer
 from effint.plots.marked_signals import plot_marked_signals
-from effint.recordings.ica_samples import brain_channels
+from effint.recordings.choosing import select_companion_signals
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
-from effint.recordings.signals import ALL, Signals, choose_channels, choose_components, with_ica
+from effint.recordings.signals import Signals
 from effint.recordings.stretches import Stretch, stretches_of
 from effint.storage import annotations, wfdb_files
 from effint.storage.companions import dataset_with_tables
@@ -67,15 +67,12 @@ class Analysis:
 
     def choose_signals(self) -> None:
         """Pick the channels or components, running ICA if they need it."""
-        keys = ("channels", "components", "ica", "new_ica", "seed")
+        keys = ("channels", "components", "ica", "new_ica", "seed", "keep_marked")
         self.settings = {key: getattr(self.args, key) for key in keys if key in self.args}
-        asked = Settings.from_user(self.settings)
-        if asked.components or asked.ica or asked.new_ica:
-            self.dataset = with_ica(self.dataset, asked.ica, asked.new_ica, asked.seed)
-            self.use(choose_components(self.dataset, asked.components or ALL))
-        else:
-            usual = tuple(brain_channels(self.dataset).tolist()) or ALL
-            self.use(choose_channels(self.dataset, asked.channels or usual))
+        self.dataset, signals = select_companion_signals(
+            self.dataset, Settings.from_user(self.settings)
+        )
+        self.use(signals)
 
     def use(self, signals: Signals) -> None:
         """Work on these signals."""

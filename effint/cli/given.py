@@ -12,6 +12,6 @@ def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     flags = {key: value for key, value in vars(args).items() if key in KEYS}
     given = read_settings_file(args.settings) if getattr(args, "settings", None) else {}
     # A flag for one kind of signal also overrides the file's choice of the other kind.
-    rivals = ("components", "ica", "new_ica", "shared_ica")
+    rivals = ("components", "ica", "new_ica", "shared_ica", "classify")
     outvoted = rivals if "channels" in flags else ("channels",) * any(k in flags for k in rivals)
     return {key: value for key, value in given.items() if key not in outvoted} | flags

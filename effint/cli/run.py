@@ -20,7 +20,6 @@ from effint.recordings.beside import tables_of, with_tables
 from effint.recordings.dataset_intervals import DatasetIntervals, places_of
 from effint.recordings.events import events_of_types, type_names
 from effint.recordings.left_out import describe_left_out
-from effint.recordings.loading import load_file
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
 from effint.recordings.steps import with_steps
 from effint.storage.outputs import check_outputs, write_outputs
@@ -35,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     given = given_settings(args)
     settings = Settings.from_user({key: given[key] for key in USER_KEYS if key in given})
     add_events = switch("add_events", given.get("add_events", False))
-    dataset = with_steps(with_tables(load_file(args.input), settings), settings)
+    dataset = with_steps(with_tables(args.input, settings), settings)
     places = plan_trials(dataset, settings)
     if responses := given.get("response_events"):
         events_of_types(dataset, type_names(responses))

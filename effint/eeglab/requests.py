@@ -64,6 +64,8 @@ def _find(dataset: Dataset, given: dict[str, Any]) -> Any:
     settings = Settings.from_user(given)
     if steps := asked_steps(settings):  # MATLAB's own samples would not fit the result
         raise InputError(f"pop_effint has no {steps[0]!r}. Do that step in EEGLAB first.")
+    if settings.event_table:
+        raise InputError("Import the events in EEGLAB first (pop_importevent).")
     if not settings.channels and (settings.new_ica or settings.ica or not dataset.has_ica):
         raise InputError("Run ICA in EEGLAB first (pop_runica), or give 'channels', 'all'.")
     return stored_record(dataset_with_result(analyse(dataset, settings)), FIELD)

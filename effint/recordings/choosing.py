@@ -10,6 +10,7 @@ from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import method_for
 from effint.intervals.settings import DEFAULT_BASELINE
 from effint.recordings import marks
+from effint.recordings.classes import component_classes, with_classes
 from effint.recordings.events import (
     NO_EVENT,
     Places,
@@ -20,16 +21,19 @@ from effint.recordings.events import (
     place_events,
 )
 from effint.recordings.fields import fields_at
+from effint.recordings.ica_samples import brain_channels
 from effint.recordings.left_out import KEEP_ADVICE, Omission, describe_left_out, marks_notice
 from effint.recordings.run_settings import Settings
 from effint.recordings.signals import (
     ALL,
-    Choice,
     Signals,
     choose_channels,
     choose_components,
+    choose_signals,
+    names_classes,
     with_ica,
 )
+from effint.recordings.typed import match_typed, near_misses
 from effint.recordings.where import trials_where
 from matlab_bridge import Dataset
 
@@ -61,44 +65,78 @@ def select_signals(dataset: Dataset, settings: Settings) -> tuple[Dataset, Signa
     Marked signals are left out unless they were asked for by name or number.
     """
     if settings.channels:
-        choice = _unmarked(dataset, "channel", settings.channels, settings)
-        return dataset, choose_channels(dataset, choice)
-    keep = not honours_marks(settings)
-    dataset = with_ica(dataset, settings.ica, settings.new_ica, settings.seed, keep)
-    choice = _unmarked(dataset, "component", settings.components or ALL, settings)
-    return dataset, choose_components(dataset, choice)
+        signals = choose_channels(dataset, settings.channels)
+    else:
+        keep = not honours_marks(settings)
+        dataset = with_ica(dataset, settings.ica, settings.new_ica, settings.seed, keep)
+        if settings.classify or names_classes(settings.components):
+            dataset = with_classes(dataset)
+        signals = choose_components(dataset, settings.components or ALL)
+    return dataset, _unmarked(dataset, signals, settings)
+
+
+def select_companion_signals(dataset: Dataset, settings: Settings) -> tuple[Dataset, Signals]:
+    """`select_signals` for a method without trials, which by default takes the brain's channels."""
+    if settings.channels or settings.components or settings.ica or settings.new_ica:
+        dataset, signals = select_signals(dataset, settings)
+    else:
+        usual = choose_channels(dataset, tuple(brain_channels(dataset).tolist()) or ALL)
+        signals = _unmarked(dataset, usual, settings)
+    _announce(_signals_left_out(dataset, settings, signals))
+    return dataset, signals
 
 
 def report_left_out(dataset: Dataset, settings: Settings, signals: Signals) -> tuple[Omission, ...]:
     """List all that a search of these signals leaves out, and warn of what marks have."""
     left_out = _sort_trials(dataset, settings, False).left_out
-    choice = settings.channels if signals.kind == "channel" else settings.components
-    if honours_marks(settings):
-        marked = _marked_signals(dataset, signals.kind)
-        if named := [item for item in marked if item.number in signals.indices]:
-            message = f"Analysed as asked, in spite of the marks: {describe_left_out(named)}."
-            warnings.warn(message, EffintWarning, stacklevel=4)
-        if choice in (None, ALL):
-            left_out += [item for item in marked if item not in named]
-        if signals.kind == "component":
-            bad = _marked_signals(dataset, "channel")
-            left_out += [item for item in bad if item.number not in signals.channels]
-    if notice := marks_notice(left_out):
-        warnings.warn(notice, EffintWarning, stacklevel=4)
+    left_out += _signals_left_out(dataset, settings, signals)
+    _announce(left_out)
     return tuple(left_out)
+
+
+def _announce(left_out: list[Omission]) -> None:
+    if notice := marks_notice(left_out):
+        warnings.warn(notice, EffintWarning, stacklevel=5)
+
+
+def _signals_left_out(dataset: Dataset, settings: Settings, signals: Signals) -> list[Omission]:
+    marked = [] if settings.keep_marked else _marked_signals(dataset, signals.kind)
+    if used := [item for item in marked if item.number in signals.indices]:
+        message = f"Analysed in spite of the marks: {describe_left_out(used)}."
+        warnings.warn(message, EffintWarning, stacklevel=5)
+    choice = settings.channels if signals.kind == "channel" else settings.components
+    left_out = [item for item in marked if item not in used and choice in (None, ALL)]
+    if signals.kind == "channel":
+        return left_out
+    if choice and names_classes(choice) and (classes := component_classes(dataset)):
+        rejected = {item.number: item for item in marked}
+        left_out = [
+            rejected[index]
+            if name in choice and index in rejected
+            else Omission("component", index, f"IC{index + 1}", f"classed as {name}", False)
+            for index, name in enumerate(classes.names)
+            if index not in signals.indices
+        ]
+    bad = _marked_signals(dataset, "channel") if honours_marks(settings) else []
+    return left_out + [item for item in bad if item.number not in signals.channels]
 
 
 def _sort_trials(dataset: Dataset, settings: Settings, need_all_types: bool) -> _Sorted:
     places = _candidates(dataset, settings, need_all_types)
-    doubts: list[str] = []
+    every_type = dataset.event_types
+    chosen = match_typed(every_type, settings.events or ())[0]
+    doubts = near_misses(every_type, chosen)
     epochs = (places.anchors + places.first) // dataset.pnts
-    types = np.array([*dataset.event_types, ""], dtype=object)[places.events]
+    types = np.array([*every_type, ""], dtype=object)[places.events]
     marked = _marked_trials(dataset, settings, places, epochs, set(types))
     if not honours_marks(settings):
+        if marked and not settings.keep_marked:
+            doubts.append(f"As in the plugin, {len(marked)} marked trials are analysed too.")
         marked = {}
     unwanted: dict[int, str] = {}
     if settings.where:
-        met, doubts = trials_where(settings.where, fields_at(dataset, places.events, epochs))
+        met, more = trials_where(settings.where, fields_at(dataset, places.events, epochs))
+        doubts += more
         unwanted = dict.fromkeys(np.flatnonzero(~met).tolist(), f"not {settings.where!r}")
     reasons = marked | unwanted
     left_out = [
@@ -151,14 +189,19 @@ def _marked_signals(dataset: Dataset, kind: str) -> list[Omission]:
     return [Omission(kind, i, labels[i], why) for i, why in marks.bad_channels(dataset).items()]
 
 
-def _unmarked(dataset: Dataset, kind: str, choice: Choice, settings: Settings) -> Choice:
-    marked = _marked_signals(dataset, kind) if choice == ALL and honours_marks(settings) else []
-    if not marked:
-        return choice
-    count = dataset.nbchan if kind == "channel" else len(dataset.icaweights)
-    if len(marked) == count:
-        raise _nothing_left(dataset, kind, marked)
-    return tuple(sorted(set(range(count)) - {item.number for item in marked}))
+def _unmarked(dataset: Dataset, signals: Signals, settings: Settings) -> Signals:
+    choice = settings.channels or settings.components or ALL
+    if not honours_marks(settings) or (signals.kind == "channel" and choice != ALL):
+        return signals
+    marked = [
+        item
+        for item in _marked_signals(dataset, signals.kind)
+        if item.number in signals.indices and item.number not in tuple(choice)
+    ]
+    if len(marked) == len(signals.indices):
+        raise _nothing_left(dataset, signals.kind, marked)
+    kept = signals.indices[~np.isin(signals.indices, [item.number for item in marked])]
+    return choose_signals(dataset, signals.kind, kept) if marked else signals
 
 
 def _nothing_left(dataset: Dataset, kind: str, left_out: list[Omission]) -> InputError:

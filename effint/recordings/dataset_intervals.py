@@ -10,6 +10,7 @@ from effint._support.numbers import IntArray
 from effint.errors import InputError
 from effint.intervals.result import Intervals
 from effint.intervals.trials import Trials
+from effint.recordings.classes import component_classes
 from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
 from effint.recordings.fields import field_columns
 from effint.recordings.left_out import Omission
@@ -87,7 +88,14 @@ def added_columns(
     result: DatasetIntervals, trial: IntArray, taken: Collection[str]
 ) -> dict[str, np.ndarray]:
     """What the dataset adds to a table whose rows are these trials, each with every signal."""
-    return field_columns(result, trial, taken)
+    columns = {}
+    is_current = result.signal_kind == "component" and not result.stale
+    if classes := component_classes(result.dataset) if is_current else None:
+        # A row's signal: each trial's rows run through the result's signals in order.
+        component = np.resize(result.signals, len(trial))
+        columns["component_class"] = classes.names[component]
+        columns["class_probability"] = classes.probability[component]
+    return columns | field_columns(result, trial, [*taken, *columns])
 
 
 def describe_trials(dataset: Dataset, places: Places) -> dict[str, Any]:

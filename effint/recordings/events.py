@@ -1,10 +1,9 @@
 """From event types to trials."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from effint._support.numbers import BoolArray, IntArray, round_half_away
 from effint.errors import InputError
 from effint.recordings.repeats import find_repeats
 from effint.recordings.stretches import stretch_edges
+from effint.recordings.typed import match_typed
 from matlab_bridge import Dataset
 from matlab_bridge.matfile.values import as_text
 
@@ -29,7 +29,7 @@ class Places(NamedTuple):
     last: IntArray
 
 
-def type_names(types: Any) -> tuple[str, ...]:
+def type_names(types: object) -> tuple[str, ...]:
     """Return one or several event types as text."""
     items = as_list(types)
     if not items or any(type(item) not in (str, int, float) for item in items):
@@ -37,26 +37,9 @@ def type_names(types: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(as_text, items)))
 
 
-def match_types(present: Sequence[str], wanted: Sequence[str]) -> tuple[BoolArray, list[str]]:
-    """Mark the events of the wanted types, and list the types that no event has."""
-    kinds = set(present)
-    chosen: set[str] = set()
-    missing = []
-    for name in wanted:
-        matches = {name} & kinds or {kind for kind in kinds if _bare(kind) == _bare(name)}
-        chosen |= matches
-        missing += [] if matches else [name]
-    return np.array([kind in chosen for kind in present], dtype=bool), missing
-
-
-def _bare(kind: str) -> str:
-    """Without the blanks that pad a char matrix, or the prefix that MNE gives BrainVision's."""
-    return re.sub("^(Stimulus|Response)/(?=[SR][ \\d]{3}$)", "", kind.rstrip())
-
-
 def events_of_types(dataset: Dataset, wanted: Sequence[str], *, need_all: bool = True) -> BoolArray:
     """Mark the events of the wanted types, of which there must be at least one."""
-    chosen, missing = match_types(dataset.event_types, wanted)
+    chosen, missing = match_typed(dataset.event_types, wanted)
     if (missing and need_all) or not chosen.any():
         raise unknown_type(dataset, missing)
     return chosen

@@ -77,6 +77,12 @@ def gather_training_data(
     return TrainingData(samples, scatter / max(total, 1), magnitude, step)
 
 
+def clean_blocks(dataset: Dataset, channels: IntArray, highpass: float) -> Iterator[FloatArray]:
+    """Yield the samples as ICA sees them, in order, without those that are marked or NaN."""
+    runs = list(_clean_runs(dataset, channels, skip_marked=True))
+    return (filtered for _, filtered in _blocks(dataset, channels, runs, highpass))
+
+
 def _sample_budget(n_channels: int) -> int:
     """Allow 40 samples for each weight, or 150,000 if that is more, as far as memory goes."""
     return min(max(150_000, 40 * n_channels**2), _MAX_TRAINING_VALUES // n_channels)

@@ -12,17 +12,21 @@ from matlab_bridge.matfile.values import as_number, as_text, is_numeric, records
 # EEG.reject has one row of marks for each of EEGLAB's tests, on channels and on components.
 _EPOCH_TESTS = ("manual", "thresh", "const", "jp", "kurt", "freq", "global")
 _EPOCH_MARKS = tuple(prefix + test for prefix in ("rej", "icarej") for test in _EPOCH_TESTS)
+_FIRST_RELEASE_BADS = "mne_bads"  # in EEG.etc, where that release kept MNE's bad channels
 _ARTIFACT_BITS = 0xFF  # of ERPLAB's flag; its upper byte is the user's own
 _ERPLAB_FIELDS = {"bini", "bepoch", "binlabel"}  # elsewhere, a field "flag" may mean anything
 
 
 def bad_channels(dataset: Dataset) -> dict[int, str]:
     """The channels that are marked as bad, from 0, each with the reason."""
-    reasons = {}
-    for index, channel in enumerate(records_of(dataset.fields.get("chanlocs"))[: dataset.nbchan]):
+    reasons, channels = {}, records_of(dataset.fields.get("chanlocs"))[: dataset.nbchan]
+    for index, channel in enumerate(channels):
         if as_text(channel.get("status")).strip().lower() == "bad":
             why = as_text(channel.get("status_description")).strip()
-            reasons[index] = "marked as bad" + f" ({why})" * (why not in ("", "n/a"))
+            reasons[index] = "marked as bad" + f": {why}" * (why not in ("", "n/a"))
+    if not any("status" in channel for channel in channels):
+        listed = as_list(dataset.get_etc(_FIRST_RELEASE_BADS))
+        reasons = {i: "marked as bad" for i, n in enumerate(dataset.channel_labels) if n in listed}
     return reasons
 
 
@@ -44,6 +48,11 @@ def rejected_epochs(dataset: Dataset) -> dict[int, str]:
     return reasons
 
 
+def is_bad_type(kind: str) -> bool:
+    """Whether events of this type mark bad data, as in MNE and BrainVision."""
+    return kind.lower().startswith("bad")
+
+
 def bad_stretches(
     dataset: Dataset, trial_types: Collection[str] = ()
 ) -> tuple[IntArray, IntArray, list[str]]:
@@ -58,7 +67,7 @@ def bad_stretches(
         # EEGLAB's BrainVision importer has the marker's class in "code", and its text in "type".
         if as_text(event.get("code")).lower() == "bad interval":
             name = "Bad Interval"
-        elif (name := kind.strip())[:3].lower() != "bad" or kind in trial_types:
+        elif not is_bad_type(name := kind.strip()) or kind in trial_types:
             continue
         latency, duration = as_number(event.get("latency")), as_number(event.get("duration"))
         if np.isfinite(latency) and duration > 0:

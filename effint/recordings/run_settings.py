@@ -1,7 +1,6 @@
 """The settings of a run on a dataset, in Python's units and in those that users type and store."""
 
 import os
-import re
 import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -15,14 +14,14 @@ from effint.errors import InputError
 from effint.intervals.registry import method_for
 from effint.intervals.settings import Search
 from effint.recordings.decomposition import ALGORITHMS
+from effint.recordings.event_times import UNIT_NAMES
 from effint.recordings.events import type_names
-from effint.recordings.signals import ALL, Choice, read_choice
+from effint.recordings.signals import ALL, Choice, numbered, read_choice
+from effint.recordings.typed import list_items
 from effint.recordings.where_syntax import parse_where
 
-EVENT_UNITS = ("s", "ms", "samples", "samples0")  # the last counts from 0
 _IN_MILLISECONDS = ("window", "min_length", "baseline")
 AVERAGE = "average"
-_MOST_SIGNALS = 100_000
 
 
 @dataclass(frozen=True)
@@ -66,6 +65,8 @@ class Settings(Search):
         self._settle_steps()
         if self.channels and (self.components or self.ica or self.new_ica):
             raise InputError("channels skips ICA, so leave out components, ica and new_ica.")
+        if self.channels and self.classify:
+            raise InputError("channels skips ICA, so there are no components to classify.")
 
     def _settle_choices(self) -> None:
         if isinstance(self.event_table, os.PathLike):
@@ -77,7 +78,7 @@ class Settings(Search):
         if self.where is not None:
             parse_where(self.where)
         if self.event_unit is not None:
-            check.one_of("event_unit", self.event_unit, EVENT_UNITS)
+            check.one_of("event_unit", self.event_unit, tuple(UNIT_NAMES))
         for name in ("keep_marked", "classify"):
             if (value := getattr(self, name)) is not None:
                 self._settle(name, switch(name, value) or None)
@@ -149,7 +150,7 @@ class Settings(Search):
 USER_KEYS = tuple(f.name + "_ms" * (f.name in _IN_MILLISECONDS) for f in fields(Settings))
 
 
-def switch(name: str, value: Any) -> bool:
+def switch(name: str, value: object) -> bool:
     """Read true or false, which MATLAB may have stored as 1 or 0."""
     if not isinstance(value, bool | int | float) or value not in (0, 1):
         raise InputError(f"{name} is {value!r}; it must be true or false.")
@@ -168,20 +169,14 @@ def reject_unknown(given: Mapping[str, Any], known: tuple[str, ...]) -> None:
 def from_numbers(name: str, value: Any) -> Any:
     """Turn numbers from 1, and ranges such as 1-5 or 1:5, into indices. Labels stay."""
     words = check.as_list(value)
-    if isinstance(value, bool) or words in ([], [ALL]):
+    if isinstance(value, bool) or [str(w).lower() for w in words] in ([], [ALL]):
         return value if isinstance(value, bool) else ALL
     items: list[int | str] = []
     for word in words:
         if not isinstance(word, str):
             items.append(check.whole(name, word) - 1)
-        elif re.fullmatch(r"(\d{1,9}([-:]\d{1,9})?(,|$))+", word):
-            for part in filter(None, word.split(",")):
-                ends = [check.whole(name, int(end)) for end in re.split("[-:]", part)]
-                if not ends[0] <= ends[-1] <= _MOST_SIGNALS:
-                    raise InputError(f"{name} has {part}, which is no rising range of {name}.")
-                items += range(ends[0] - 1, ends[-1])
         elif name == "channels":
-            items.append(word)
+            items += numbered(name, word) or [word]
         else:
-            raise InputError(f"{name} has {word!r}; give numbers from 1, or a range such as 1-5.")
+            items += [own for part in list_items(word) for own in numbered(name, part) or [part]]
     return items

@@ -2,23 +2,27 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from effint._support.checks import as_list, whole
 from effint._support.numbers import FloatArray, IntArray
+from effint._support.text import folded
 from effint.errors import EffintWarning, InputError
 from effint.intervals.trials import Trials
+from effint.recordings.classes import CLASSES, class_named, component_classes, with_classes
 from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.events import Places, event_gaps, name_of
 from effint.recordings.ica_samples import brain_channels
 from effint.recordings.marks import bad_channels
+from effint.recordings.typed import find_label, list_items
 from matlab_bridge import Dataset, MatlabFileError
 
 ALL = "all"
+_MOST_SIGNALS = 100_000  # in a range; more is a slip, and would fill the memory
 _OTHER_SENSOR = re.compile(
     r"eog|e[ck]g|emg|эог|экг|эмг|^\W*(trig|status|sti\b|stim|marker|event|misc|resp|gsr|eda\b|ppg"
     r"|pleth|s[ap]o2|temp(erature)?\W*\d*$|acc|gyro|photo|audio|pupil|eye|aux|bio\b|sysclock)",
@@ -52,14 +56,33 @@ class Signals:
         return self.trials(dataset, Places(zero - 1, zero, zero, last))
 
 
-def read_choice(name: str, value: Any) -> Choice:
-    """Return ALL, or indices from 0 and labels."""
+def read_choice(name: str, value: object) -> Choice:
+    """Return ALL, or indices from 0 with channels' labels or components' classes."""
     if value is True or (isinstance(value, str) and value == ALL):
         return ALL
     if not (items := as_list(value)):
         raise InputError(f"{name} is empty; name at least one, or give 'all'.")
-    takes_labels = name == "channels"
-    return tuple(i if isinstance(i, str) and takes_labels else whole(name, i, 0) for i in items)
+    if name == "components":
+        items = [own for item in items for own in _components_named(item)]
+    return tuple(item if isinstance(item, str) else whole(name, item, 0) for item in items)
+
+
+def _components_named(item: object) -> list[object]:
+    """Read "IC3" and "brain", also from a list in one text."""
+    if not isinstance(item, str):
+        return [item]
+    found: list[object] = []
+    for word in list_items(item):
+        if label := re.fullmatch(r"ic ?([1-9]\d{0,8})", folded(word)):
+            found.append(int(label[1]) - 1)
+        elif name := class_named(word):
+            found.append(name)
+        else:
+            raise InputError(
+                f"components has {word!r}; give numbers, a range such as 1-5 on the command line, "
+                f"or ICLabel's classes: {', '.join(CLASSES)}."
+            )
+    return found
 
 
 def choose_channels(dataset: Dataset, choice: Choice = ALL) -> Signals:
@@ -93,7 +116,7 @@ def choose_components(dataset: Dataset, choice: Choice = ALL) -> Signals:
         raise InputError(f"{name_of(dataset)} has no ICA. Run it first, with pop_runica.")
     unmixing, _, channels = dataset.ica()
     labels = [f"IC{number}" for number in range(1, len(unmixing) + 1)]
-    indices = _indices(dataset, "component", choice, labels)
+    indices = _indices(dataset, "component", _with_classes_listed(dataset, choice), labels)
     chosen = tuple(labels[i] for i in indices)
     return Signals("component", indices, chosen, len(labels), channels, unmixing[indices])
 
@@ -137,12 +160,59 @@ def with_ica(
     return apply_ica(dataset, fit)
 
 
+def names_classes(choice: Choice | None) -> bool:
+    """Whether a choice of components needs ICLabel's classes."""
+    return isinstance(choice, tuple) and any(isinstance(item, str) for item in choice)
+
+
+def _with_classes_listed(dataset: Dataset, choice: Choice) -> Choice:
+    """Put its components in the place of each class."""
+    if not names_classes(choice) or (classes := component_classes(with_classes(dataset))) is None:
+        return choice
+    names = classes.names
+    of_classes = [index for index, name in enumerate(names) if name in choice]
+    if listed := (*(item for item in choice if not isinstance(item, str)), *of_classes):
+        return listed
+    counts = ", ".join(f"{count} {name}" for name, count in Counter(names).most_common())
+    raise InputError(
+        f"{name_of(dataset)} has no component of the class {' or '.join(map(str, choice))}. "
+        f"ICLabel finds: {counts}."
+    )
+
+
+def _unlisted(choice: Choice, labels: list[str]) -> Iterator[int | str]:
+    """Split "fz,CZ" or "Fz Cz" unless it is a label. Numbers in such a text count from 1."""
+    for item in choice:
+        if not isinstance(item, str) or find_label(labels, item) is not None:
+            yield item
+            continue
+        words = list_items(item)
+        if words == [item] and all(find_label(labels, w) is not None for w in item.split()):
+            words = item.split() or words
+        for word in words:
+            is_label = len(words) == 1 or find_label(labels, word) is not None
+            yield from [word] if is_label else numbered("channels", word) or [word]
+
+
+def numbered(name: str, word: str) -> list[int | str]:
+    """The indices that numbers from 1 stand for, as in "1,4-7" or "[1:5]"; none for other text."""
+    parts = [part for item in list_items(word) for part in item.split()]
+    if not all(re.fullmatch(r"\d{1,9}([-:]\d{1,9})?", part) for part in parts):
+        return []
+    indices: list[int | str] = []
+    for part in parts:
+        ends = [whole(name, int(end)) for end in re.split("[-:]", part)]
+        if not ends[0] <= ends[-1] <= _MOST_SIGNALS:
+            raise InputError(f"{name} has {part}, which is no rising range of {name}.")
+        indices += range(ends[0] - 1, ends[-1])
+    return indices
+
+
 def _indices(dataset: Dataset, kind: str, choice: Choice, labels: list[str]) -> IntArray:
     if choice == ALL:
         return np.arange(len(labels))
     indices = []
-    plain = [label.strip().lower() for label in labels]
-    for item in choice:
+    for item in _unlisted(choice, labels):
         if not isinstance(item, str):
             if item >= len(labels):
                 raise InputError(
@@ -150,10 +220,8 @@ def _indices(dataset: Dataset, kind: str, choice: Choice, labels: list[str]) -> 
                     f"{item + 1} (index {item} in Python)."
                 )
             indices.append(item)
-        elif item in labels or item.strip().lower() in plain:
-            indices.append(
-                labels.index(item) if item in labels else plain.index(item.strip().lower())
-            )
+        elif (index := find_label(labels, item)) is not None:
+            indices.append(index)
         else:
             raise InputError(
                 f"{name_of(dataset)} has no {kind} {item!r}. It has: {', '.join(labels)}."

@@ -7,19 +7,30 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from effint._support.text import plain_typography, read_text
+from effint._support.text import folded, plain_typography, read_text, unfenced
 from effint.errors import InputError
+from effint.recordings.beside import anchored
 from effint.recordings.run_settings import USER_KEYS, reject_unknown
+from effint.recordings.tsv import as_number, column_name
 
 FORMAT = 1
 OUTPUT_KEYS = ("add_events", "response_events")
 STUDY_KEYS = ("shared_ica", "jobs", "scheduler")
 KEYS = (*USER_KEYS, *OUTPUT_KEYS, *STUDY_KEYS)
+_KEYWORDS = ("method", "ica", "combine", "search", "event_unit")
+_SWITCHES = ("new_ica", "keep_marked", "classify", "add_events", "shared_ica")
+_NUMBERS = (
+    "format", "window_ms", "baseline_ms", "min_length_ms", "cycles", "freqs", "n_freqs",
+    "keep_fraction", "seed", "jobs",
+)  # fmt: skip
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# TOML reads the path "data\new.txt" as holding a line break.
+_BACKSLASHES = str.maketrans({"\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 
 
 def read_settings_file(path: Path) -> dict[str, Any]:
     """Return the settings in a TOML file, under the names of `KEYS`."""
-    text = read_text(path)
+    text = unfenced(read_text(path))
     try:
         given = _parse(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -28,9 +39,10 @@ def read_settings_file(path: Path) -> dict[str, Any]:
         raise InputError(
             f'{path} is not valid TOML: {error}{shown}. Text needs quotes, as in events = ["S  1"].'
         ) from None
-    settings = {key.strip().lower().replace("-", "_"): value for key, value in given.items()}
+    settings = {column_name(key): value for key, value in given.items()}
     if len(settings) < len(given):
         raise InputError(f"{path} gives a setting twice, in two spellings.")
+    settings = {key: _as_meant(key, value, path) for key, value in settings.items()}
     version = settings.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(f"{path} has format {version!r}; this effint reads format {FORMAT}.")
@@ -51,4 +63,29 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        return tomllib.loads(plain_typography(text))
+        # Python's and R's spellings of true and false, and the backslashes of a Windows path.
+        text = re.sub(r"(?im)(?<==) *(true|false)(?= *(#|$))", lambda m: m[0].lower(), text)
+        text = re.sub(r'''(?im)^( *event.table *= *)"([^"']*)"''', r"\1'\2'", text)
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(plain_typography(text))
+
+
+def _as_meant(key: str, value: object, path: Path) -> object:
+    """Mend a value whose meaning is plain: a keyword in capitals, or a number in quotes."""
+    if key in _NUMBERS and isinstance(value, list):
+        return [_as_meant(key, item, path) for item in value]
+    if not isinstance(value, str):
+        return value
+    if key == "event_table":
+        return anchored(value.translate(_BACKSLASHES).replace("\\", "/"), path.parent)
+    word = folded(value).rstrip(".")
+    if key in _SWITCHES:
+        return _TRUTHS.get(word, value)
+    if key in _NUMBERS and not re.search(r",\d{3}\b", word):  # 1,500 could be either
+        parts = re.split(r",?\s+|;\s*", word.strip("[]() "))
+        numbers = [number for number in map(as_number, parts) if number is not None]
+        if len(numbers) == len(parts):
+            return numbers if len(numbers) > 1 else numbers[0]
+    return word if key in _KEYWORDS else value

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,10 @@ from effint._support import checks as check
 from effint._support.jit import thread_count
 from effint._support.progress import progress_bar
 from effint.errors import EffintWarning, InputError
-from effint.recordings.events import match_types
+from effint.recordings.beside import anchored
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
+from effint.recordings.typed import match_typed
 from effint.storage.outputs import same_file
 from effint.storage.settings_file import read_settings_file
 from effint.studies import products
@@ -178,10 +179,11 @@ def _job(folder: Path, given: Mapping[str, Any], overwrite: bool) -> Job:
     )
     if shared and settings.channels:
         raise InputError("channels skips ICA, so leave out shared_ica.")
-    for key in ("event_column", "scheduler"):
-        if not isinstance(given.get(key, ""), str):
-            raise InputError(f"{key} is {given[key]!r}; it must be text.")
-    return Job(folder, settings, add_events, shared, given.get("event_column"), overwrite)
+    if not isinstance(given.get("scheduler", ""), str):
+        raise InputError(f"scheduler is {given['scheduler']!r}; it must be text.")
+    if settings.event_table:
+        settings = replace(settings, event_table=anchored(settings.event_table, Path()))
+    return Job(folder, settings, add_events, shared, overwrite)
 
 
 def _jobs(value: Any) -> int:
@@ -222,6 +224,6 @@ def _groups(job: Job, members: list[Member]) -> list[tuple[Member, ...]]:
 
 def _warn_of_unused_types(job: Job, members: list[Member]) -> None:
     seen = {kind for m in members for kind in State(job.folder, m).read().get("summary", ())}
-    if seen and (unused := match_types(list(seen), job.settings.events or ())[1]):
+    if seen and (unused := match_typed(list(seen), job.settings.events or ())[1]):
         message = f"No file has an event of type {' or '.join(map(repr, unused))}."
         warnings.warn(message, EffintWarning, stacklevel=4)

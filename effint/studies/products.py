@@ -5,6 +5,7 @@ import json
 import platform
 from collections.abc import Iterator
 from importlib.metadata import version
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from effint.analysis.study_summary import group_cells, summary_columns
 from effint.errors import InputError
 from effint.plots.figures import figure_writer
 from effint.plots.group import plot_group
+from effint.recordings.fields import free_names
 from effint.storage.outputs import write_outputs
 from effint.storage.settings_file import settings_text
 from effint.storage.tables import as_cell, write_csv, write_rows
@@ -99,14 +101,23 @@ def _record_row(
 
 
 def _write_table(path: Path, finished: list[tuple[list[str], Path]]) -> None:
+    """The files' event fields may differ, and one may be called as a column of the design is."""
+    leading = ["file", *DESIGN]
+
+    def read(table: Path) -> Iterator[dict[str, str]]:
+        with table.open(newline="", encoding="utf-8-sig") as file:
+            reader = csv.reader(file)
+            names = list(free_names(next(reader), leading).values())
+            yield dict(zip(names, names, strict=True))
+            yield from (dict(zip(names, row, strict=True)) for row in reader)
+
     def rows() -> Iterator[list[str]]:
-        for number, (design, table) in enumerate(finished):
-            with table.open(newline="", encoding="utf-8-sig") as file:
-                reader, cells = csv.reader(file), list(map(as_cell, design))
-                header = next(reader)
-                if number == 0:
-                    yield ["file", *DESIGN, *header]
-                yield from (cells + row for row in reader)
+        header = list(dict.fromkeys(name for _, table in finished for name in next(read(table))))
+        yield leading + header
+        for design, table in finished:
+            cells = list(map(as_cell, design))
+            for row in islice(read(table), 1, None):
+                yield cells + [row.get(name, "") for name in header]
 
     plain = all("".join(d).isascii() and table.read_bytes().isascii() for d, table in finished)
     write_rows(path, rows(), plain)

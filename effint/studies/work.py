@@ -17,10 +17,18 @@ from effint.analysis.study_summary import summarise
 from effint.errors import InputError
 from effint.pipeline import analyse, plan_trials
 from effint.recordings import bids
+from effint.recordings.beside import apply_event_table, event_table_for
+from effint.recordings.choosing import honours_marks
 from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
-from effint.recordings.signals import ALL, choose_channels, choose_components, needs_ica
+from effint.recordings.signals import (
+    ALL,
+    choose_channels,
+    choose_components,
+    names_classes,
+    needs_ica,
+)
 from effint.recordings.steps import with_steps
 from effint.storage.outputs import Writers, check_outputs, write_outputs
 from effint.storage.record import dataset_with_result
@@ -44,14 +52,11 @@ class Job:
     settings: Settings
     add_events: bool
     shared_ica: bool
-    event_column: str | None
     overwrite: bool
 
     def user_settings(self) -> dict[str, Any]:
         """All that decides the results, as a settings file has it."""
-        extras = {
-            name: getattr(self, name) for name in ("add_events", "shared_ica", "event_column")
-        }
+        extras = {name: getattr(self, name) for name in ("add_events", "shared_ica")}
         return self.settings.to_user() | {k: v for k, v in extras.items() if v is not None}
 
     def recipe(self, group: tuple[Member, ...]) -> dict[str, Any]:
@@ -116,7 +121,7 @@ def inspect(job: Job, member: Member, reason: str) -> FileOutcome:
             choose_channels(dataset, settings.channels)
         elif job.shared_ica or needs_ica(dataset, settings.ica, settings.new_ica):
             outcome.message += "; shares an ICA" if job.shared_ica else "; needs ICA"
-        else:
+        elif not names_classes(settings.components):  # classes may need the samples
             choose_components(dataset, settings.components or ALL)
         _check_not_foreign(job, State(job.folder, member), dataset)
     return outcome
@@ -147,16 +152,16 @@ def _load(job: Job, member: Member, header_only: bool = False) -> Dataset:
     dataset = load_file(member.path, header_only=header_only)
     if member.channels_table:
         bids.apply_channels(dataset, member.channels_table)
-    if member.events_table:
-        bids.apply_events(dataset, member.events_table, job.settings.events or (), job.event_column)
+    apply_event_table(dataset, job.settings, member.events_table)
     return with_steps(dataset, job.settings)
 
 
-def _files_of(member: Member, dataset: Dataset | None) -> list[Path]:
+def _files_of(job: Job, member: Member, dataset: Dataset | None) -> list[Path]:
     """Every file that a member's result depends on, or would once it exists."""
     marks = member.path.with_suffix(".vmrk") if member.path.suffix.lower() == ".vhdr" else None
     own = dataset.source_files if dataset else (member.path, member.path.with_suffix(".fdt"))
-    return [path for path in (*own, marks, member.events_table, member.channels_table) if path]
+    tables = member.events_table, member.channels_table, event_table_for(member.path, job.settings)
+    return [path for path in (*own, marks, *tables) if path]
 
 
 def _check_not_foreign(job: Job, state: State, dataset: Dataset) -> None:
@@ -176,7 +181,7 @@ def _convert(task: Task, member: Member, shared: "_SharedIca", outcome: FileOutc
         dataset, inputs = shared.apply(dataset), shared.inputs
         settings = replace(settings, ica=None, new_ica=False)
     else:
-        inputs = fingerprints(_files_of(member, dataset))
+        inputs = fingerprints(_files_of(job, member, dataset))
     with warnings.catch_warnings(record=True) as caught:
         result = analyse(dataset, settings, places)
     outcome.warnings += [*shared.warnings, *(str(warning.message) for warning in caught)]
@@ -224,7 +229,7 @@ class _SharedIca:
             dataset = None
             with suppress(*_KNOWN_ERRORS):  # that member fails on its own
                 datasets.append(dataset := _load(job, member))
-            files += _files_of(member, dataset)
+            files += _files_of(job, member, dataset)
         layouts = [tuple(dataset.channel_labels) for dataset in datasets]
         usual = Counter(layouts).most_common(1)[0][0]
         datasets = [d for d, layout in zip(datasets, layouts, strict=True) if layout == usual]
@@ -232,7 +237,10 @@ class _SharedIca:
             if any(dataset.has_ica for dataset in datasets) and not job.settings.new_ica:
                 warnings.warn("The session's ICAs differ, so a new one is fitted.", stacklevel=1)
             self.fit = fit_ica(
-                datasets, algorithm=job.settings.ica or "picard", seed=job.settings.seed
+                datasets,
+                algorithm=job.settings.ica or "picard",
+                seed=job.settings.seed,
+                skip_marked=honours_marks(job.settings),
             )
         self.inputs = fingerprints(files)
 

@@ -32,7 +32,11 @@ def add_signal_flags(parser: Any) -> None:
         **many,
     )
     parser.add_argument(
-        "--components", nargs="*", metavar="N", help="use these, such as 1 4-7 (none: all)", **many
+        "--components",
+        nargs="*",
+        metavar="N",
+        help="use these, such as 1 4-7, or a class of ICLabel's, such as brain (none: all)",
+        **many,
     )
     parser.add_argument(
         "--ica",
@@ -44,6 +48,12 @@ def add_signal_flags(parser: Any) -> None:
         "--new-ica", action="store_true", help="run ICA even if the file has one", **_ABSENT
     )
     parser.add_argument("--seed", type=int, help="for ICA (default: 0)", **_ABSENT)
+    parser.add_argument(
+        "--keep-marked",
+        action="store_true",
+        help="also use what is marked as bad or for rejection",
+        **_ABSENT,
+    )
 
 
 def add_search_flags(parser: argparse.ArgumentParser) -> None:
@@ -79,12 +89,32 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         **_ABSENT,
     )
     what.add_argument(
-        "--keep-marked",
-        action="store_true",
-        help="also use the trials, channels and components that are marked as bad",
+        "--event-table",
+        metavar="FILE",
+        help="take events from a text file with times and types; {name} stands for the "
+        "recording's name, and the path then counts from its folder",
+        **_ABSENT,
+    )
+    what.add_argument(
+        "--event-column",
+        metavar="NAME",
+        help="where that table, or BIDS's _events.tsv, has the types (default: trial_type, value, "
+        "type or the like)",
+        **_ABSENT,
+    )
+    what.add_argument(
+        "--event-unit",
+        choices=("s", "ms", "samples", "samples0"),
+        help="of the table's times; samples count from 1, samples0 from 0 (default: by its header)",
         **_ABSENT,
     )
     add_signal_flags(what)
+    what.add_argument(
+        "--classify",
+        action="store_true",
+        help="have ICLabel class the components, if the file does not (needs effint[iclabel])",
+        **_ABSENT,
+    )
     _add_step_flags(parser.add_argument_group("first, as EEGLAB does it (the output holds this)"))
     how = parser.add_argument_group("the search")
     how.add_argument(

@@ -33,12 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="fit one ICA to all datasets of a subject and session",
     )
     study.add_argument(
-        "--event-column",
-        metavar="NAME",
-        default=absent,
-        help="where BIDS's _events.tsv has the types (default: trial_type or value)",
-    )
-    study.add_argument(
         "--jobs", type=int, metavar="N", default=absent, help="files at once; -1 for all cores"
     )
     study.add_argument(

@@ -18,9 +18,10 @@ from effint.errors import EffintWarning, InputError
 from effint.intervals.matlab.calls import PluginCall, plugin_rules
 from effint.intervals.negentropy.vnd import negentropy, search_one_pass, search_rows, search_rules
 from effint.intervals.scan import warn_of_faults
-from effint.recordings.events import match_types, type_names, unknown_type
+from effint.recordings.events import type_names, unknown_type
 from effint.recordings.loading import load_recording
 from effint.recordings.signals import choose_channels, choose_components
+from effint.recordings.typed import match_types
 from effint.storage.effints import MatlabStruct
 from matlab_bridge import Dataset
 

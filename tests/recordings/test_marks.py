@@ -1,0 +1,150 @@
+"""What users have marked as bad is left out, named, stored, and kept on request."""
+
+import numpy as np
+import pytest
+
+import effint
+from effint import EffintWarning, InputError
+from effint.recordings.decomposition import fit_ica
+from effint.recordings.marks import rejected_epochs
+from effint.recordings.signals import good_brain_channels
+from matlab_bridge import Dataset, read_set, write_set
+from tests.helpers import make_dataset
+
+
+def find(source, events="go", method="amplitude", **options):
+    return effint.find_intervals(source, events, (-0.5, 1.0), method, **options)
+
+
+def with_stretch(kind, latency, duration, **fields):
+    dataset = make_dataset()  # 'go' at 501, 1251, 2001 …; the second window is 1126 to 1501
+    dataset.add_events([{"type": kind, "latency": latency, "duration": duration, **fields}])
+    return dataset
+
+
+def epoched(**fields):
+    data = np.random.default_rng(0).normal(size=(2, 200, 6))
+    events = [
+        {"type": "go", "latency": 200 * i + 51} | {name: own[i] for name, own in fields.items()}
+        for i in range(6)
+    ]
+    return Dataset.from_arrays(data, 100, xmin=-0.5, events=events)
+
+
+def with_bad_channel():
+    dataset = make_dataset(channels=4, ica=False)
+    dataset.fields["chanlocs"].add_field("status")
+    dataset.chanlocs[2].status = "bad"
+    return dataset
+
+
+@pytest.mark.parametrize(
+    ("kind", "latency", "duration", "fields"),
+    [
+        ("BAD_blink", 1300, 20, {}),
+        ("bad", 1100, 27, {}),
+        ("Bad Interval/Bad Min-Max", 1501, 1, {}),
+        ("Userdefined", 1000, 600, {"code": "Bad Interval"}),
+    ],
+)
+def test_a_bad_stretch_takes_its_trial(kind, latency, duration, fields):
+    dataset = with_stretch(kind, latency, duration, **fields)
+    with pytest.warns(EffintWarning, match=r"1 trial \((?i:bad).* in the window\).*--keep-marked"):
+        result = find(dataset)
+    everything = find(dataset, keep_marked=True)
+    assert (len(everything.events), everything.left_out) == (9, ())
+    np.testing.assert_array_equal(result.onset, np.delete(everything.onset, 1, axis=0))
+    assert [item.number for item in result.left_out] == [everything.events[1]]
+
+
+@pytest.mark.parametrize("stretch", [("bad", 1100, 26), ("bad", 1502, 50), ("bad_key", 1300, 0)])
+def test_what_misses_the_window_takes_nothing(stretch):
+    assert len(find(with_stretch(*stretch)).events) == 9
+
+
+def test_the_baseline_counts_where_there_is_one():
+    with pytest.warns(EffintWarning) as caught:
+        result = find(with_stretch("BAD", 1050, 10), method="likelihood", components=[0])
+    assert [item.reason for item in result.left_out] == ["BAD in the baseline"]
+    assert "1 trial" in str(caught[0].message)
+
+
+def test_a_condition_may_be_called_bad():
+    assert len(find(with_stretch("bad_word", 1300, 50), ["go", "bad_word"]).events) == 10
+
+
+@pytest.mark.parametrize("events", [None, "go"])
+@pytest.mark.parametrize("test", ["rejmanual", "rejthresh", "icarejkurt"])
+def test_rejected_epochs_are_stored_and_read_back(test, events, tmp_path):
+    dataset = epoched(rt=[1, 2, 3, 4, 5, 6])
+    dataset.reject = {test: np.array([0, 1, 0, 0, 1, 0])}
+    with pytest.warns(EffintWarning, match=f"2 trials .*{test}"):
+        result = find(dataset, events, channels="all")
+    effint.write_intervals(result, tmp_path / "out.set", add_events=True)
+    stored = effint.read_intervals(tmp_path / "out.set")
+    assert (list(stored.epochs), stored.stale) == ([0, 2, 3, 5], None)
+    assert list(stored.to_frame().rt[::2]) == [1, 3, 4, 6]
+    assert [item.epoch for item in stored.left_out] == [1, 4]
+    assert [stored.dataset.event[item.number].rt for item in stored.left_out] == [2, 5]
+    assert (stored.dataset.etc.effint.EFFINTS.shape, stored.dataset.trials) == ((2, 15), 6)
+
+
+def test_a_result_made_without_marks_reads_back_whole(tmp_path):
+    effint.write_intervals(find(epoched(), None, channels="all"), tmp_path / "out.set")
+    dataset = read_set(tmp_path / "out.set")
+    dataset.reject = {"rejmanual": np.array([0, 1, 0, 0, 1, 0])}
+    stored = effint.read_intervals(dataset)
+    assert (stored.onset.shape, stored.stale, stored.left_out) == ((6, 2), None, ())
+    assert len(effint.interval_quality(stored))
+
+
+def test_erplabs_artifact_flags():
+    flags = [0, 1, 256, 5, 0, 0]  # 256 is a user's flag
+    assert list(rejected_epochs(epoched(flag=flags, bepoch=range(1, 7)))) == [1, 3]
+    assert not rejected_epochs(epoched(flag=flags))
+
+
+def test_a_bad_channel_is_left_out_unless_named():
+    dataset = with_bad_channel()
+    with pytest.warns(EffintWarning, match=r"channel E3 \(marked as bad\)"):
+        assert find(dataset, channels="all").labels == ("E1", "E2", "E4")
+    with pytest.warns(EffintWarning, match="in spite of the marks: channel E3"):
+        assert find(dataset, channels=["E3"]).labels == ("E3",)
+    assert len(find(dataset, channels="all", keep_marked=True).labels) == 4
+    dataset.chanlocs[0].labels = "VEOG"
+    assert list(good_brain_channels(dataset)) == [1, 3]
+
+
+def test_ica_learns_nothing_from_what_is_marked():
+    dataset = with_bad_channel()
+    dataset.add_events([{"type": "BAD_jump", "latency": 7300, "duration": 100}])
+    spoilt = dataset.copy()
+    spoilt.data = dataset.data.copy()
+    spoilt.data[:, 7299:7399] *= 1000
+    with pytest.warns(EffintWarning, match="channel E3"):
+        unmixing, _, channels = find(spoilt).dataset.ica()
+    assert list(channels) == [0, 1, 3]
+    np.testing.assert_allclose(unmixing, fit_ica(dataset, skip_marked=True).weights, atol=1e-9)
+
+
+def test_rejected_components_from_the_command_line(tmp_path, cli):
+    dataset = make_dataset()
+    dataset.reject = {"gcompreject": np.array([0, 1, 0])}
+    write_set(dataset, tmp_path / "in.set")
+    run = "run", tmp_path / "in.set", "-o", tmp_path / "o.set", "--events", "go", "--overwrite"
+    status, text = cli(*run, "--method", "amplitude")
+    assert (status, text.count("Left out: component IC2 (marked for rejection).")) == (0, 1)
+    assert effint.read_intervals(tmp_path / "o.set").labels == ("IC1", "IC3")
+    assert "3 components" in cli(*run, "--method", "amplitude", "--keep-marked")[1]
+
+
+def test_the_plugins_method_knows_no_marks():
+    dataset = with_stretch("BAD", 1300, 20)
+    dataset.reject = {"gcompreject": np.array([0, 1, 0])}
+    with pytest.warns(EffintWarning, match="marked trials are analysed|in spite of the marks"):
+        assert find(dataset, method="matlab").onset.shape == (9, 3)
+
+
+def test_nothing_left():
+    with pytest.raises(InputError, match=r"no trial left.*9 trials.*--keep-marked"):
+        find(with_stretch("BAD", 1, 7500))
