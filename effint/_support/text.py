@@ -38,7 +38,7 @@ def read_text(path: Path) -> str:
     """Read UTF-8, UTF-16 or a Windows code page, with any line ends."""
     try:
         content = path.read_bytes()
-        text = content.decode(encoding := _encoding(content))
+        text = content.decode(encoding := guess_encoding(content))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -54,7 +54,8 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _encoding(content: bytes) -> str:
+def guess_encoding(content: bytes) -> str:
+    """Tell UTF-8, UTF-16 and Windows's Western and Cyrillic code pages apart."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding

@@ -3,24 +3,36 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from effint.errors import InputError
-from matlab_bridge import Dataset, read_set
+from effint.recordings.formats import registry
+from effint.recordings.formats.common import RecordingError
+from effint.recordings.formats.fieldtrip import FIELDTRIP
+from effint.recordings.formats.reading import read_recording
+from matlab_bridge import Dataset, MatlabFileError, read_set
 from matlab_bridge.interop.eegprep import from_eegprep
-from matlab_bridge.interop.mne_import import from_mne, read_with_mne
-
-MNE_SUFFIXES = (".edf", ".bdf", ".vhdr", ".cnt", ".fif", ".fif.gz")
-_PARTNERS = {".fdt": ".set", ".eeg": ".vhdr", ".vmrk": ".vhdr"}
+from matlab_bridge.interop.mne_import import from_mne
+from matlab_bridge.matfile.files import check_is_content, is_mat
 
 
-def load_recording(source: Any) -> Dataset:
+def load_recording(source: object) -> Dataset:
     """Return a recording as an EEGLAB dataset.
 
     Parameters
     ----------
     source : path, Dataset, eegprep's dict, mne.io.Raw or mne.Epochs
-        A file may be .set, EDF, BDF, BrainVision (.vhdr), Neuroscan (.cnt) or FIF.
+        A file may be a .set, any recording that MNE reads, XDF, or a table of samples. Its
+        content tells which.
+
+    Returns
+    -------
+    Dataset
+        Its ``data`` is (channels, samples) or (channels, samples, epochs), in microvolts.
+
+    Examples
+    --------
+    >>> effint.load_recording("effint-demo/demo.set").srate
+    250.0
     """
     source = getattr(source, "EEG", source) if isinstance(source, tuple) else source
     if isinstance(source, Dataset):
@@ -38,9 +50,41 @@ def load_recording(source: Any) -> Dataset:
 
 
 def load_file(path: Path, *, header_only: bool = False) -> Dataset:
-    """Read a recording. Only a .set has a header that can be read alone."""
-    if partner := _PARTNERS.get(path.suffix.lower()):
-        raise InputError(f"{path} is only a part of a recording. Give its {partner} file.")
-    if path.name.lower().endswith(MNE_SUFFIXES):
-        return read_with_mne(path)
-    return read_set(path, header_only=header_only)
+    """Read a recording by its content. Only a .set has a header that can be read alone."""
+    if path.suffix.lower() == ".fdt":
+        raise InputError(f"{path} is only a part of a recording. Give its .set file.")
+    if not path.is_dir():
+        check_is_content(path)
+        if is_mat(path):
+            return _read_mat_file(path, header_only)
+    kind = registry.format_of(path)
+    # Samples, markers and logs may be tables too, but their header knows more about them.
+    if kind is None or not kind.suffixes:
+        owner = registry.owner_of(path)
+        if owner and (owners_kind := registry.format_of(owner)):
+            path, kind = owner, owners_kind
+    if kind:
+        return read_recording(path, kind)
+    if path.suffix.lower() in (".set", ".mat"):
+        return read_set(path)  # for its account of what is wrong
+    raise RecordingError(f"{path}: {_why_unknown(path)}")
+
+
+def _read_mat_file(path: Path, header_only: bool) -> Dataset:
+    try:
+        return read_set(path, header_only=header_only)
+    except MatlabFileError:
+        if path.suffix.lower() == ".set" or not FIELDTRIP.matches(path, b""):
+            raise
+    return read_recording(path, FIELDTRIP)
+
+
+def _why_unknown(path: Path) -> str:
+    if path.is_file() and not path.stat().st_size:
+        return "the file is empty; copy or download it again."
+    if path.suffix.lower() in (".eeg", ".vmrk") and not registry.owner_of(path):
+        return "this may be only a part of a recording; put its .vhdr file in the same folder."
+    *names, last = registry.format_names()
+    what = "this folder is" if path.is_dir() else "this is"
+    what += " damaged, or" if registry.claimant(path) else ""
+    return f"{what} not a recording in a format that effint reads: {', '.join(names)} or {last}."

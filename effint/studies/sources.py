@@ -9,7 +9,7 @@ from pathlib import Path
 from effint._support.text import read_text
 from effint.errors import InputError
 from effint.recordings import bids
-from effint.recordings.loading import MNE_SUFFIXES
+from effint.recordings.formats.registry import is_recording
 from matlab_bridge.dataset.study import read_study
 
 STATE_FOLDER = ".effint"
@@ -42,7 +42,7 @@ def find_members(sources: Sequence[Path], output: Path) -> list[Member]:
                 raise InputError(f"{source} must be the only input, as a new .study is written.")
             entries = read_study(source)
             members += [Member(e.path, dict(zip(DESIGN, e[1:], strict=True))) for e in entries]
-        elif source.is_dir():
+        elif source.is_dir() and not is_recording(source):
             members += _in_folder(source, output)
         elif source.suffix.lower() in (".txt", ".lst"):
             lines = (line.strip().strip('"') for line in read_text(source).split("\n"))
@@ -51,7 +51,7 @@ def find_members(sources: Sequence[Path], output: Path) -> list[Member]:
             continue
         else:
             members.append(Member(source))
-        roots.append(source if source.is_dir() else source.parent)
+        roots.append(source if source.is_dir() and not is_recording(source) else source.parent)
     if not members:
         raise InputError(f"There are no recordings in {', '.join(map(str, sources))}.")
     members = [replace(member, path=Path(os.path.normpath(member.path))) for member in members]
@@ -62,7 +62,7 @@ def find_members(sources: Sequence[Path], output: Path) -> list[Member]:
 
 def _in_folder(folder: Path, output: Path) -> list[Member]:
     files = list(_walk(folder, output.resolve(), set()))
-    recordings = [p for p in files if p.name.lower().endswith((".set", *MNE_SUFFIXES))]
+    recordings = list(filter(is_recording, files))
     if not bids.is_bids(folder):
         # Beside .set files, other formats are usually the raw data that they were made from.
         datasets = [path for path in recordings if path.suffix.lower() == ".set"]
@@ -86,7 +86,7 @@ def _walk(folder: Path, output: Path, seen: set[Path]) -> Iterator[Path]:
     for entry in sorted(folder.iterdir()):
         if entry.name.startswith("."):
             continue
-        if not entry.is_dir():
+        if not entry.is_dir() or is_recording(entry):
             yield entry
         elif entry.resolve() not in (*seen, output) and not (entry / STATE_FOLDER).is_dir():
             yield from _walk(entry, output, seen)

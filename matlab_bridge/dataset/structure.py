@@ -53,6 +53,7 @@ class Origin:
     edited: bool = False  # one of EEGLAB's functions has changed it since
     names_file: bool = False  # EEG.filename and EEG.filepath read as `path`, until they are set
     renamed: bool = False  # they were set
+    other_files: tuple[Path, ...] = ()  # of a recording in another format: markers, logs and so on
 
 
 class Dataset:
@@ -182,7 +183,8 @@ class Dataset:
     @property
     def source_files(self) -> tuple[Path, ...]:
         """Every file that the dataset was read from."""
-        return tuple(path for path in (self.origin.path, self.origin.data_file) if path)
+        origin = self.origin
+        return tuple(filter(None, (origin.path, origin.data_file, *origin.other_files)))
 
     @property
     def setname(self) -> str:

@@ -13,6 +13,8 @@ from matlab_bridge.dataset.structure import Dataset
 from matlab_bridge.matfile.values import as_text, is_empty, is_numeric, records_of, to_python
 
 VOLT_TYPES = ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs", "bio")
+VOLTS = 107  # FIFF_UNIT_V, without importing the slow part of MNE
+MICROVOLTS = "uV"  # in chanlocs.unit
 _OLD_BADS_FIELD = "mne_bads"  # in EEG.etc, where the first release kept the bad channels
 _TYPE_PATTERNS = {
     "ecog": "ecog",
@@ -82,7 +84,9 @@ def to_mne_ica(dataset: Dataset) -> Any:
 
 def volts_per_unit(info: Any) -> NDArray[np.float64]:
     """What each channel's numbers in a dataset must be multiplied by for MNE."""
-    return np.where(np.isin(info.get_channel_types(), VOLT_TYPES), 1e-6, 1.0)
+    types = np.array(info.get_channel_types())
+    in_volts = np.array([channel["unit"] == VOLTS for channel in info["chs"]])
+    return np.where(np.isin(types, VOLT_TYPES) | (types == "misc") & in_volts, 1e-6, 1.0)
 
 
 def _info(dataset: Dataset) -> Any:
@@ -104,6 +108,9 @@ def _info(dataset: Dataset) -> Any:
         info.set_montage(montage, on_missing="ignore", verbose="error")
     for channel, position in zip(info["chs"], positions, strict=True):
         channel["loc"][:3] = position  # a montage skips EOG and the like
+    for channel, row in zip(info["chs"], records_of(dataset.fields.get("chanlocs")), strict=False):
+        if as_text(row.get("unit")) == MICROVOLTS:
+            channel["unit"] = VOLTS
     info["bads"] = _bad_names(dataset, names)
     return info
 

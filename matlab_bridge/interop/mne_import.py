@@ -1,98 +1,120 @@
-"""From MNE's ``Raw``, ``Epochs`` and ``ICA``, and the files that MNE reads, to a dataset."""
+"""From MNE's ``Raw``, ``Epochs`` and ``ICA`` to a dataset."""
 
-import re
 import warnings
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from matlab_bridge.dataset.events import event_fields
 from matlab_bridge.dataset.positions import set_channel_positions
 from matlab_bridge.dataset.structure import Dataset
 from matlab_bridge.errors import MatlabFileError
-from matlab_bridge.interop.mne_export import volts_per_unit
+from matlab_bridge.interop import mne_events, mne_triggers
+from matlab_bridge.interop.mne_export import MICROVOLTS, volts_per_unit
+from matlab_bridge.interop.mne_triggers import Event
 from matlab_bridge.matfile import large
-from matlab_bridge.matfile.files import check_is_content
-from matlab_bridge.matfile.values import struct_array
+from matlab_bridge.matfile.values import to_matlab
 
-Event = dict[str, Any]
-_BLOCK_VALUES = 1 << 22
-_BREAKS = ("boundary", "BAD boundary", "EDGE boundary", "New Segment/", "BAD_ACQ_SKIP")
-_BIOSEMI_TRIGGER_BITS = 0xFFFF  # the higher bits report the amplifier's state
-_TYPES_BY_LABEL = {"EOG": r"\b[vhlr]?eog", "ECG": r"\be[ck]g", "EMG": r"\bemg"}
+_BLOCK_VALUES = 1 << 22  # 32 MB of doubles at a time
+_COMBINED_TRIGGERS = ("STI 014", "STI101")  # beside one of these, the others are its bits
+_EGI_CLOCKS = ("sync", "TREV")  # channels of ticks, which MNE takes for no events either
 
 
 def from_mne(recording: Any, ica: Any = None) -> Dataset:
     """Return ``mne.io.Raw`` or ``mne.Epochs`` as a dataset, in microvolts.
 
-    Annotations, triggers on stim channels, and the events of epochs all become events.
+    Annotations, triggers on stim channels, and the events of epochs all become events, with
+    extras and metadata as their fields. Bad channels get the ``status`` "bad".
 
     Parameters
     ----------
-    recording
+    recording : mne.io.Raw or mne.Epochs
         It is not changed.
     ica : mne.preprocessing.ICA, optional
-        A fitted decomposition of these channels, to store with them.
+        A fitted decomposition of these channels, to store with them. The components that it
+        excludes are marked for rejection.
+
+    Returns
+    -------
+    Dataset
+        Its ``data`` is (channels, samples), or (channels, samples, epochs).
+
+    Examples
+    --------
+    >>> raw = effint.to_mne(effint.load_recording("effint-demo/demo.set"))
+    >>> raw.info["bads"] = raw.ch_names[:1]
+    >>> effint.from_mne(raw).chanlocs[0].status
+    'bad'
     """
-    return _convert(recording, ica, np.dtype(np.float64))
-
-
-def read_with_mne(path: Path) -> Dataset:
-    """Read an EDF, BDF, BrainVision, Neuroscan or FIF file, in single precision as EEGLAB does."""
-    check_is_content(path)
-    try:
-        with mne.use_log_level("warning"), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*naming conventions")
-            recording = _open(path)
-            dataset = _convert(recording, None, np.dtype(np.float32))
-    except Exception as error:  # MNE's readers raise anything at all on a damaged file
-        cause = str(error).strip() or type(error).__name__
-        raise MatlabFileError(f"{path}: it cannot be read as {path.suffix}: {cause}") from error
-    for row in dataset.fields["chanlocs"].records:
-        # These formats call every channel EEG.
-        kinds = [k for k, text in _TYPES_BY_LABEL.items() if re.search(text, row["labels"], re.I)]
-        row["type"] = kinds[0] if kinds and row["type"] == "EEG" else row["type"]
-    dataset.fields["setname"] = path.stem
-    data_file = next((Path(name) for name in getattr(recording, "filenames", ()) if name), None)
-    dataset.origin = replace(dataset.origin, path=path.absolute(), data_file=data_file)
-    return dataset
-
-
-def _open(path: Path) -> Any:
-    if path.name.lower().endswith((".fif", ".fif.gz")):
-        return mne.read_epochs(path) if mne.what(path) == "epochs" else mne.io.read_raw_fif(path)
-    reader = {"vhdr": "brainvision"}.get(suffix := path.suffix.lower()[1:], suffix)
-    return getattr(mne.io, f"read_raw_{reader}")(path)
-
-
-def _convert(recording: Any, ica: Any, dtype: np.dtype[Any]) -> Dataset:
     if not isinstance(recording, mne.io.BaseRaw | mne.BaseEpochs):
         raise MatlabFileError(f"expected mne.io.Raw or mne.Epochs, not {type(recording).__name__}")
-    info, scale = recording.info, volts_per_unit(recording.info)[:, None]
-    if isinstance(recording, mne.io.BaseRaw):
-        data, xmin = _continuous(recording, scale, dtype), 0.0
-        events = _raw_events(recording, data)
-    else:
-        epochs = recording if recording.preload else recording.copy().drop_bad(verbose="error")
-        if not len(epochs):
-            raise MatlabFileError("all of the epochs were dropped")
-        data = (epochs.get_data(verbose="error") / scale).astype(dtype).transpose(1, 2, 0)
-        xmin, events = epochs.tmin, _epoch_events(epochs)
+    names = getattr(recording, "filenames", ())
+    biosemi = any(Path(name).suffix.lower() == ".bdf" for name in names if name)
+    dataset = to_dataset(recording, np.float64, biosemi=biosemi)
+    if ica is not None:
+        _store_ica(dataset, ica, volts_per_unit(recording.info))
+    return dataset
+
+
+def to_dataset(
+    recording: Any,
+    dtype: DTypeLike,
+    *,
+    events: list[Event] | None = None,
+    gains: Mapping[str, float] | None = None,
+    biosemi: bool = False,
+) -> Dataset:
+    """Convert ``Raw`` or ``Epochs``, with a file reader's corrections.
+
+    Parameters
+    ----------
+    events
+        For ``Raw``, these stand in for the annotations.
+    gains
+        By channel, the factor that makes MNE's numbers what they should have been.
+    biosemi
+        A channel "Status" has BioSemi's bits.
+    """
+    info = recording.info
+    units = volts_per_unit(info)
+    scale = (units / [(gains or {}).get(name, 1.0) for name in info.ch_names])[:, None]
     types = [kind.upper() for kind in info.get_channel_types()]
+    if isinstance(recording, mne.io.BaseRaw):
+        data, xmin = _continuous(recording, scale, np.dtype(dtype)), 0.0
+        events = mne_events.annotation_events(recording) if events is None else events
+        triggers, analog = _triggers(recording, data, events, biosemi)
+        events = events + triggers
+        types = ["MISC" if index in analog else kind for index, kind in enumerate(types)]
+    else:
+        recording = recording if recording.preload else recording.copy().drop_bad(verbose="error")
+        if not len(recording):
+            raise MatlabFileError("all of the epochs were dropped")
+        data = (recording.get_data(verbose="error") / scale).astype(dtype).transpose(1, 2, 0)
+        xmin, events = recording.tmin, mne_events.epoch_events(recording)
     dataset = Dataset.from_arrays(data, info["sfreq"], xmin=xmin, labels=info.ch_names, types=types)
     set_channel_positions(dataset, np.array([channel["loc"][:3] for channel in info["chs"]]))
-    _store_events(dataset, events)
     if info["bads"]:
-        dataset.fields["chanlocs"].add_field("status")
-        for row in dataset.fields["chanlocs"].records:
-            row["status"] = "bad" if row["labels"] in info["bads"] else "good"
-    if ica is not None:
-        _store_ica(dataset, ica, scale[:, 0])
+        states = ["bad" if name in info["bads"] else "good" for name in info.ch_names]
+        _set_column(dataset, "chanlocs", "status", states)
+    if (np.array(types)[units != 1] == "MISC").any():  # the type alone does not tell their unit
+        _set_column(dataset, "chanlocs", "unit", [MICROVOLTS * (u != 1) for u in units.tolist()])
+    if outside := mne_events.store_imported_events(dataset, events):
+        warnings.warn(f"{outside} events lie outside the samples, and are left out.", stacklevel=3)
+    if dataset.is_epoched and (dataset.locking_events < 0).any():  # epochs without a time zero
+        rows = list(map(event_fields, mne_events.metadata_rows(recording)))
+        for name in rows[0] if rows else ():
+            _set_column(dataset, "epoch", name, [row[name] for row in rows])
     return dataset
+
+
+def _set_column(dataset: Dataset, table: str, name: str, values: list[Any]) -> None:
+    dataset.fields[table].add_field(name)
+    for record, value in zip(dataset.fields[table].records, values, strict=True):
+        record[name] = to_matlab(value)
 
 
 def _continuous(raw: Any, scale: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
@@ -105,103 +127,33 @@ def _continuous(raw: Any, scale: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[
     return flat.reshape((len(scale), -1), order="F")
 
 
-def _raw_events(raw: Any, data: NDArray[Any]) -> list[Event]:
-    sfreq, notes = raw.info["sfreq"], raw.annotations
-    suffixes = {Path(name).suffix.lower() for name in raw.filenames if name}
-    events: list[Event] = []
-    breaks: set[int] = set()
-    for index, text in enumerate(map(str, notes.description)):
-        sample = _snapped((notes.onset[index] - raw.first_time) * sfreq)
-        event: Event = event_fields(notes.extras[index]) | {"type": text, "latency": sample + 1}
-        event["duration"] = _snapped(notes.duration[index] * sfreq)
-        if text in _BREAKS:
-            edges = [sample, sample + event["duration"]] if text == "BAD_ACQ_SKIP" else [sample]
-            breaks |= {int(np.ceil(edge)) for edge in edges}
-            if text != "BAD_ACQ_SKIP":
-                continue
-        if text.lower().startswith("bad interval/"):  # BrainVision's
-            event["code"], reason = text.split("/", 1)
-            event["type"] = f"BAD_{reason or 'interval'}"
-        elif ".eeg" in suffixes and "/" in text:  # as EEGLAB's BrainVision importer names them
-            event["code"], event["type"] = text.split("/", 1)
-        events.append(event | {"type": event["type"] or text})
-    cuts = sorted(cut for cut in breaks if 0 < cut < raw.n_times)
-    events += [{"type": "boundary", "latency": cut + 0.5, "duration": np.nan} for cut in cuts]
-    return events + _triggers(raw, data, ".bdf" in suffixes)
-
-
-def _triggers(raw: Any, data: NDArray[Any], biosemi: bool) -> list[Event]:
+def _triggers(
+    raw: Any, data: NDArray[Any], annotated: list[Event], biosemi: bool
+) -> tuple[list[Event], list[int]]:
+    """The triggers that no annotation repeats, and the channels that turn out to be analog."""
+    known = {(event["type"], round(event["latency"])) for event in annotated}
+    # EGI's reader gives each type of event as a channel too.
+    repeated = {*_EGI_CLOCKS, *(event["type"] for event in annotated)}
     names = [raw.ch_names[index] for index in mne.pick_types(raw.info, stim=True, exclude=())]
-    combined = [name for name in names if name in ("STI 014", "STI101")]  # the rest are its bits
-    events = []
-    for name in combined[:1] or names:
-        codes = np.rint(np.nan_to_num(data[raw.ch_names.index(name)])).astype(np.int64)
-        codes = codes & _BIOSEMI_TRIGGER_BITS if biosemi else codes
-        # A Biosemi line may rest at a level other than zero.
-        changes = np.diff(codes, prepend=codes[0] if biosemi else 0) != 0
-        starts = np.flatnonzero(changes & (codes != 0))
-        events += [{"type": str(codes[start]), "latency": start + 1.0} for start in starts]
-    return events
-
-
-def _epoch_events(epochs: Any) -> list[Event]:
-    sfreq, pnts = epochs.info["sfreq"], len(epochs.times)
-    names = {code: name for name, code in epochs.event_id.items()}
-    clock = float(getattr(epochs, "_raw_sfreq", sfreq))  # which differs after decimation
-    table = epochs.metadata
-    rows = (
-        [] if table is None else table.astype(object).where(table.notna(), None).to_dict("records")
-    )
-    annotated = epochs.get_annotations_per_epoch(with_extras=True)
-    events = []
-    for trial, (sample, _, code) in enumerate(epochs.events):
-        name, others = names[code], list(annotated[trial])
-        twin = [n for n in others if n[2] == name and abs(n[0]) * sfreq < 1][:1]
-        duration, extras = (twin[0][1], twin[0][3]) if twin else (0.0, {})
-        locking = (0.0, duration, name, {**extras, **(rows[trial] if rows else {})})
-        for onset, duration, text, extras in [locking, *(n for n in others if n not in twin)]:
-            within = _snapped((onset - epochs.tmin) * sfreq)
-            if within < 0 < within + duration * sfreq and str(text).lower().startswith("bad"):
-                onset, within, duration = epochs.tmin, 0.0, duration + within / sfreq
-            if -0.5 <= within < pnts - 0.5:
-                event = {"type": "boundary" if text in _BREAKS else str(text)}
-                numbers = {
-                    "latency": trial * pnts + within + 1,
-                    "duration": _snapped(duration * sfreq),
-                    "epoch": trial + 1,
-                    "urevent": round((sample / clock + onset) * sfreq + 1, 3),
-                }
-                events.append(event_fields(extras) | event | numbers)
-    return events
-
-
-def _store_events(dataset: Dataset, events: list[Event]) -> None:
-    """An epoch's event comes with its latency in the recording in place of a urevent number."""
-    end = dataset.pnts * dataset.trials + 0.5
-    events = sorted((e for e in events if 0.5 <= e["latency"] <= end), key=lambda e: e["latency"])
-    keys = [(event.get("urevent", event["latency"]), event["type"]) for event in events]
-    if not dataset.is_epoched:
-        keys = [(*key, index) for index, key in enumerate(keys)]  # type: ignore[misc]
-    originals = dict(sorted(dict(zip(keys, events, strict=True)).items()))
-    numbers = {key: number for number, key in enumerate(originals, 1)}
-    if originals:
-        dataset.fields["urevent"] = struct_array(
-            (
-                {n: v for n, v in event.items() if n not in ("epoch", "urevent")}
-                | {"latency": k[0]}
-                for k, event in originals.items()
-            ),
-            ("type", "latency"),
-        )
-    first = dict.fromkeys(("type", "latency", "duration"))
-    dataset.add_events(
-        first | event | {"urevent": numbers[key]} for key, event in zip(keys, events, strict=True)
-    )
-
-
-def _snapped(samples: float) -> float:
-    """MNE keeps times in microseconds, which moves whole samples by a hair."""
-    return float(round(samples) if abs(samples - round(samples)) < 0.01 else samples)
+    names = [name for name in names if name in _COMBINED_TRIGGERS][:1] or names
+    events, analog = [], []
+    for name in (name for name in names if name not in repeated):
+        index, status = raw.ch_names.index(name), biosemi and name.lower() == "status"
+        codes = mne_triggers.trigger_codes(data[index], status)
+        if codes is None:
+            analog.append(index)
+            warnings.warn(
+                f"The channel {name} holds an analog signal, not trigger codes. It is kept, with "
+                "the type MISC, and gives no events.",
+                stacklevel=4,
+            )
+            continue
+        source = {"code": name} if len(names) > 1 else {}
+        found = mne_triggers.trigger_events(codes, status)
+        events += [e | source for e in found if (e["type"], e["latency"]) not in known]
+        if status:
+            events += map(mne_events.boundary, mne_triggers.biosemi_pauses(data[index]))
+    return events, analog
 
 
 def _store_ica(dataset: Dataset, ica: Any, scale: NDArray[Any]) -> None:

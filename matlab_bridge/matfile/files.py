@@ -17,6 +17,8 @@ from matlab_bridge.matfile.v5_write import TooLargeError, write_v5
 from matlab_bridge.matfile.values import to_matlab
 
 VERSIONS = ("v6", "v7", "v7.3")
+# The header's last four bytes: the version, in either order of bytes.
+_V5_MARKS, _V73_MARKS = (b"\x00\x01IM", b"\x01\x00MI"), (b"\x00\x02IM", b"\x02\x00MI")
 
 # What numpy, zlib and struct raise on bytes that make no sense.
 _SYMPTOMS = (
@@ -54,9 +56,9 @@ def read_mat(path: str | os.PathLike[str], *, skip_samples: bool = False) -> Mat
     try:
         with path.open("rb") as file, np.errstate(all="ignore"):
             header = file.read(HEADER_BYTES)
-            if header[124:] in (b"\x00\x01IM", b"\x01\x00MI"):
+            if header[124:] in _V5_MARKS:
                 return read_v5(file, header, skip_samples=skip_samples)
-            if header[124:] in (b"\x00\x02IM", b"\x02\x00MI"):
+            if header[124:] in _V73_MARKS:
                 from matlab_bridge.matfile.v73_read import read_v73
 
                 return read_v73(path, file, skip_samples=skip_samples)
@@ -67,6 +69,14 @@ def read_mat(path: str | os.PathLike[str], *, skip_samples: bool = False) -> Mat
         raise MatlabFileError(f"{path}: its arrays do not fit in memory") from None
     except _SYMPTOMS as error:
         raise MatlabFileError(f"{path}: the file is damaged ({error})") from error
+
+
+def is_mat(path: Path) -> bool:
+    """Whether MATLAB or Octave wrote a file, be it whole and of a version that is read or not."""
+    with path.open("rb") as file:
+        header = file.read(HEADER_BYTES)
+    named = header.startswith((b"MATLAB ", b"# Created by Octave", b"Octave-1-"))
+    return named or header[124:] in (*_V5_MARKS, *_V73_MARKS)
 
 
 def check_is_content(path: Path) -> None:
