@@ -161,7 +161,7 @@ def _files_of(job: Job, member: Member, dataset: Dataset | None) -> list[Path]:
     marks = member.path.with_suffix(".vmrk") if member.path.suffix.lower() == ".vhdr" else None
     own = dataset.source_files if dataset else (member.path, member.path.with_suffix(".fdt"))
     tables = member.events_table, member.channels_table, event_table_for(member.path, job.settings)
-    return [path for path in (*own, marks, *tables) if path]
+    return [path for path in (*own, marks, *tables) if path and not path.is_dir()]
 
 
 def _check_not_foreign(job: Job, state: State, dataset: Dataset) -> None:

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.recordings.formats.common import RecordingError
+from effint.recordings.formats.common import RecordingError, tell
 from matlab_bridge.interop.mne_events import boundary
 from matlab_bridge.interop.mne_triggers import Event
 
 _USUAL = 0.99  # of the steps between stamps; the rest may be pauses
 _JITTERS = 3  # a pause is this many times longer than the usual jitter
+_LONGEST_SLIP = 0.1  # s; a busy computer stamps this late, though no sample is missing
 _SETTLING = 256  # samples, within which a late delivery is made up for
 
 
@@ -23,14 +24,20 @@ class Clock:
     rate: float
     rate_error: float  # how far the jitter may have moved the rate
     resumed: list[int]  # the first sample after each pause
+    exact: bool  # the stamps were counted or rounded, not read off a computer's clock
 
     def boundaries(self) -> list[Event]:
         """An event for each pause, with the number of samples that are missing."""
-        gaps = (round((self.times[at] - self.times[at - 1]) * self.rate) - 1 for at in self.resumed)
-        return [
-            boundary(at, gap if gap > 0 else np.nan)
-            for at, gap in zip(self.resumed, gaps, strict=True)
-        ]
+        events, slips = [], 0
+        for at in self.resumed:
+            gap = self.times[at] - self.times[at - 1] - 1 / self.rate
+            if self.exact or abs(gap) > _LONGEST_SLIP:
+                events.append(boundary(at, round(gap * self.rate) if gap > 0 else np.nan))
+            else:
+                slips += 1
+        if slips:
+            tell(f"Its time stamps have short slips ({slips}), which are not marked as pauses.")
+        return events
 
     def sample_at(self, time: float) -> int | None:
         """The nearest sample, or None if nothing was being recorded."""
@@ -65,4 +72,5 @@ def steady_clock(stamps: FloatArray) -> Clock:
             times[first:stop] = stamps[first] + start + slope * np.arange(count)
             longest, rate = (count, 1 / slope) if count > longest else (longest, rate)
     blur = max(np.abs(times - stamps).max(), 1e-9)  # s; never finer than text keeps times
-    return Clock(times, float(rate), float(2 * blur * rate**2 / longest), resumed)
+    exact = bool(blur < step / 2)
+    return Clock(times, float(rate), float(2 * blur * rate**2 / longest), resumed, exact)

@@ -47,7 +47,7 @@ def read_fieldtrip(path: Path, scratch: Path) -> Opened:
     known = (map(as_text, np.ravel(header.get(name, ()))) for name in ("label", "chanunit"))
     unit_of = {label: unit for label, unit in zip(*known, strict=False) if unit != "unknown"}
     units = [unit_of.get(label, "") for label in labels]
-    codes = record.get("trialinfo")
+    codes = record.get("trialinfo", ())
     numeric = isinstance(codes, np.ndarray | float) and np.asarray(codes).dtype.kind in "fiu"
     columns = np.reshape(codes, (len(trials), -1)) if numeric and np.size(codes) else None
     rows = [[] for _ in trials] if columns is None else columns.tolist()
@@ -71,7 +71,7 @@ def read_fieldtrip(path: Path, scratch: Path) -> Opened:
 
 def _events(record: dict[str, Any]) -> list[Event]:
     """The events of continuous data. They count the samples of the file that it was read from."""
-    if is_empty(span := record.get("sampleinfo")):  # resampling removes it, and leaves them stale
+    if is_empty(span := record.get("sampleinfo", "")):  # gone after resampling, so they are stale
         return []
     settings = [*records_of(record.get("cfg")), {}][0]
     return [

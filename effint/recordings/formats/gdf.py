@@ -78,6 +78,7 @@ def _plain_copy(path: Path, scratch: Path, header: bytes, start: int, old: bool)
 def _events(table: bytes, version: float, sfreq: float) -> list[Event]:
     if len(table) < 8:
         return []
+    rate: float
     short = int.from_bytes(table[1:4], "little")
     if version < _SECOND_EVENT_LAYOUT:
         rate, count = short, struct.unpack_from("<I", table, 4)[0]

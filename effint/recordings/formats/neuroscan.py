@@ -4,17 +4,18 @@ import shutil
 import struct
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
+from numpy.typing import NDArray
 
-from effint.recordings.formats.common import Opened, RecordingError, linked, tell
+from effint.recordings.formats.common import Opened, RecordingError, decoded, linked, tell
 from matlab_bridge.interop.mne_events import boundary
 from matlab_bridge.interop.mne_triggers import Event
 
 _SETUP_BYTES, _CHANNEL_BYTES, _TABLE_HEAD_BYTES = 900, 75, 9
 _CHANNELS_AT, _SAMPLES_AT, _TABLE_AT, _BLOCK_AT = 370, 864, 886, 894  # bytes into the header
+_PERSON_AT, _LABEL_BYTES = 21, 10  # the texts about the person and the session start there
 _EVENT_BYTES = {1: 8, 2: 19, 3: 19}  # by the kind of table
 _IN_SAMPLES = 3  # the kind whose events count samples, not bytes
 _REJECT, _ACCEPT, _BREAKS = 0xC, 0xD, (0xB, 0xE)  # a DC reset and a pause are breaks
@@ -23,13 +24,17 @@ _PROBE_BYTES = 1 << 22  # enough samples to tell their width by
 
 @dataclass(frozen=True)
 class _Layout:
-    channels: int
+    labels: list[bytes]
     claimed: int  # samples, by the header; often 0
     start: int  # of the samples, in bytes
     end: int
     block: int  # bytes of one channel in a row
     table_kind: int
     marks: list[tuple[int, ...]]  # stimulus, key, button and flag, position
+
+    @property
+    def channels(self) -> int:
+        return len(self.labels)
 
 
 def is_neuroscan(path: Path, start: bytes) -> bool:
@@ -45,7 +50,7 @@ def is_neuroscan(path: Path, start: bytes) -> bool:
 def read_neuroscan(path: Path, scratch: Path) -> Opened:
     """Read a Neuroscan continuous file."""
     layout = _layout(path)
-    width = _sample_width(path, layout)
+    width, run = _packing(path, layout)
     frame = width * layout.channels
     places = [
         place - 1 if layout.table_kind == _IN_SAMPLES else (place - layout.start) // frame - 1
@@ -54,7 +59,6 @@ def read_neuroscan(path: Path, scratch: Path) -> Opened:
     count = (layout.end - layout.start) // frame
     if 0 < layout.claimed < count and max(places, default=0) < layout.claimed:
         count = layout.claimed  # what follows is no signal
-    run = max(layout.block // width, 1)
     count -= count % run
     if count < 1:
         raise RecordingError("it is cut off before its first samples; copy it again.")
@@ -62,10 +66,13 @@ def read_neuroscan(path: Path, scratch: Path) -> Opened:
     options = {"data_format": f"int{8 * width}", "preload": run > 1}  # MNE splits runs wrongly
     try:
         raw = mne.io.read_raw_cnt(linked(scratch, {".cnt": path}), **options)
-    except Exception:  # MNE gives up over a missing or unusual table of events
+    except Exception:  # MNE gives up over an unusual table of events, or a name that is not ASCII
         raw = None
-    if raw is None or raw.n_times != count:
-        raw = mne.io.read_raw_cnt(_without_events(path, scratch, layout, count, frame), **options)
+    if raw is None or raw.n_times != count or run != max(layout.block // width, 1):
+        raw = mne.io.read_raw_cnt(_mended(path, scratch, layout, count, width, run), **options)
+        labels = decoded(layout.labels)
+        if len(set(filter(None, labels))) == len(labels):
+            raw.rename_channels(dict(zip(raw.ch_names, labels, strict=True)))
     return Opened(raw, events=events, own_events=True)
 
 
@@ -78,6 +85,7 @@ def _layout(path: Path) -> _Layout:
         (table,) = struct.unpack_from("<I", setup, _TABLE_AT)
         (block,) = struct.unpack_from("<i", setup, _BLOCK_AT)
         start = _SETUP_BYTES + _CHANNEL_BYTES * channels
+        labels = [file.read(_CHANNEL_BYTES)[:_LABEL_BYTES].split(b"\0")[0] for _ in range(channels)]
         # A file that was shortened may keep its old pointer.
         for end in (table, *(start + claimed * channels * width for width in (4, 2))):
             if not start < end <= size - _TABLE_HEAD_BYTES:
@@ -87,41 +95,51 @@ def _layout(path: Path) -> _Layout:
             if (step := _EVENT_BYTES.get(kind)) and length % step == 0 and length < size - end:
                 rows = file.read(length)
                 marks = [struct.unpack_from("<HBBI", rows, at) for at in range(0, len(rows), step)]
-                return _Layout(channels, claimed, start, end, block, kind, marks)
+                return _Layout(labels, claimed, start, end, block, kind, marks)
     tell("Its table of events is missing, so it has none. The file may be cut off.")
-    return _Layout(channels, claimed, start, table if start < table < size else size, block, 1, [])
+    return _Layout(labels, claimed, start, table if start < table < size else size, block, 1, [])
 
 
-def _sample_width(path: Path, layout: _Layout) -> int:
-    """Bytes in a sample: by the header's count if it adds up, or else by the samples themselves."""
-    for width in (2, 4):
-        if layout.claimed * layout.channels * width == layout.end - layout.start:
-            return width
-    content = np.fromfile(
-        path, np.uint8, min(layout.end - layout.start, _PROBE_BYTES), offset=layout.start
-    )
-    return min((2, 4), key=lambda width: _bits_per_byte(content, layout, width))
+def _packing(path: Path, layout: _Layout) -> tuple[int, int]:
+    """The bytes in a sample, and how many samples of one channel lie in a row.
+
+    The header's count tells the first if it adds up. The rest is told by the samples themselves,
+    since old files state a size of blocks that they do not have.
+    """
+    size = layout.end - layout.start
+    widths = [width for width in (2, 4) if layout.claimed * layout.channels * width == size]
+    choices = [(w, run) for w in widths or (2, 4) for run in (max(layout.block // w, 1), 1)]
+    content = np.fromfile(path, np.uint8, min(size, _PROBE_BYTES), offset=layout.start)
+    return min(choices, key=lambda choice: _bits_per_byte(content, layout.channels, *choice))
 
 
-def _bits_per_byte(content: Any, layout: _Layout, width: int) -> float:
-    """What the steps between samples take to write down. A wrong width makes them large."""
-    run = max(layout.block // width, 1)
-    chunk = width * run * layout.channels
+def _bits_per_byte(content: NDArray[np.uint8], channels: int, width: int, run: int) -> float:
+    """What the steps between samples take to write down. A wrong reading makes them large."""
+    chunk = width * run * channels
     numbers = content[: len(content) // chunk * chunk].view(f"<i{width}").astype(float)
-    samples = numbers.reshape(-1, layout.channels, run).transpose(0, 2, 1)
-    steps = np.abs(np.diff(samples.reshape(-1, layout.channels), axis=0))
+    samples = numbers.reshape(-1, channels, run).transpose(0, 2, 1)
+    steps = np.abs(np.diff(samples.reshape(-1, channels), axis=0))
     return float(np.log2(1 + steps).mean() / width) if steps.size else np.inf
 
 
-def _without_events(path: Path, scratch: Path, layout: _Layout, count: int, frame: int) -> Path:
-    """A copy whose header is right, and whose table of events is empty."""
-    copy, end = Path(shutil.copyfile(path, scratch / "mended.cnt")), layout.start + count * frame
+def _mended(path: Path, scratch: Path, layout: _Layout, count: int, width: int, run: int) -> Path:
+    """A copy whose header is right and all ASCII, and whose table of events is empty."""
+    copy = Path(shutil.copyfile(path, scratch / "mended.cnt"))
+    end = layout.start + count * width * layout.channels
+    changes = {
+        _PERSON_AT: bytes(_CHANNELS_AT - _PERSON_AT),
+        _SAMPLES_AT: struct.pack("<I", count),
+        _TABLE_AT: struct.pack("<I", end % 2**32),
+        _BLOCK_AT: struct.pack("<I", run * width),
+    }
+    for number, label in enumerate(layout.labels):
+        if not label.isascii():
+            changes[_SETUP_BYTES + _CHANNEL_BYTES * number] = b"E%d\0" % (number + 1)
+    changes[end] = struct.pack("<BII", 1, 0, 0)
     with copy.open("r+b") as file:
-        for at, number in ((_SAMPLES_AT, count), (_TABLE_AT, end % 2**32)):
+        for at, content in changes.items():
             file.seek(at)
-            file.write(struct.pack("<I", number))
-        file.seek(end)
-        file.write(struct.pack("<BII", 1, 0, 0))
+            file.write(content)
         file.truncate()
     return copy
 

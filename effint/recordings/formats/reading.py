@@ -22,7 +22,8 @@ _NO_UNIT = -1  # FIFF_UNIT_NONE
 # Libraries' warnings about what a dataset does not hold, or what a reader here has dealt with.
 _BESIDE_THE_POINT = re.compile(
     r"filter|pass\b|date|naming conv|unit|montage|fiducial|position|coordinate|digitiz|referenced"
-    r"|number of records|sampling frequenc|annotation|bytes|marker|impedance|channel type|DataPoints",
+    r"|number of records|sampling frequenc|annotation|bytes|marker|impedance"
+    r"|channel type|DataPoints",
     re.I,
 )
 _CODE = re.compile(r"[=`_]|\bmne\b|\w\(\)|Traceback", re.I)

@@ -22,12 +22,12 @@ from matlab_bridge.interop.mne_triggers import Event, trigger_codes
 Column = NDArray[np.float64] | NDArray[np.str_]
 _DELIMITERS = "\t;,| "  # a comma may be a decimal mark, and any cell may hold a space
 _PROBE_LINES = 200  # in which the header and the first samples must lie
-_TIME = re.compile(r"(?:t|times?|time[ _]?stamps?|время|(?=m?s$|sec|millisec))[ _]?([a-zµμсм]*)")
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "с"), 1.0),
     **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds", "мс"), 1e-3),
     **dict.fromkeys(("us", "μs"), 1e-6),
 }
+_TIME = re.compile(rf"(?=.)(?:t|times?|time[ _]?stamps?|время|)[ _]?({'|'.join(_SECONDS)}|)")
 _LONGEST_STEP = 0.1  # s; no EEG is sampled at 10 Hz or less, so such steps are milliseconds
 _COUNTER = re.compile(r"|#|n|index|samples?([ _]?(index|number))?|counter|epoch|trial|unnamed: 0")
 _MARKERS = re.compile(
@@ -63,7 +63,7 @@ def read_table(path: Path, scratch: Path) -> Opened:
         raise RecordingError("it has no rows of numbers.")
     columns = _columns(lines, layout)
     names, keys = layout.names, list(map(folded, layout.names))
-    timed = [at for at, key in enumerate(keys) if _is_time(key)]
+    timed = [at for at, key in enumerate(keys) if _TIME.fullmatch(key)]
     marked = [at for at, key in enumerate(keys) if _MARKERS.fullmatch(key)]
     marked += [
         at for at, key in enumerate(keys) if _is_text(columns[at]) and at not in timed + marked
@@ -102,11 +102,6 @@ def read_table(path: Path, scratch: Path) -> Opened:
     return arrays.epoched(epochs, rate, times[0], labels, units, [t or "epoch" for t in types])
 
 
-def _is_time(key: str) -> bool:
-    found = _TIME.fullmatch(key)
-    return bool(found and (not found[1] or found[1] in _SECONDS))
-
-
 def _is_text(column: Column) -> bool:
     return column.dtype.kind == "U"
 
@@ -138,7 +133,9 @@ def _layout(lines: list[str]) -> _Layout | None:
         return None
     (count, _), delimiter, width, widths = max(readings, key=lambda reading: reading[0])
     first = next(at for at, found in enumerate(widths) if found >= width - 1 and found)
-    if any(map(_is_time, map(folded, _cells(lines[first], delimiter)))):  # channels 1, 2, 3 …
+    if any(
+        map(_TIME.fullmatch, map(folded, _cells(lines[first], delimiter)))
+    ):  # channels 1, 2, 3 …
         first += 1
     below = [line for line in lines[first:] if line.strip(f"{delimiter} ")]
     if count < 2 or 2 * sum(map(bool, widths[first:])) < len(below):
