@@ -22,6 +22,7 @@ _MODULES = {
     ".timef.cross": "newcrossf",
     ".timef.of_datasets": "pop_newtimef pop_newcrossf",
     ".views.spectra": "spectopo pop_spectopo",
+    ".views.images": "erpimage pop_erpimage",
     ".views.scalp_maps": "topoplot pop_topoplot",
     ".plugin.search": "calcnegentropy effectiveinterval effectiveinterval2 calceffectiveintervals "
     "calceffectiveintervals_ersp_mean calceffectiveintervals_ersp_max "

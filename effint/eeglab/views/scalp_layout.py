@@ -9,7 +9,7 @@ from effint._support.numbers import ComplexArray, FloatArray, IntArray
 from effint.analysis.scalp_grid import interpolate_scalp
 from effint.eeglab.options import matrix
 from effint.eeglab.timef.options import Options
-from effint.eeglab.views.montage import Montage
+from effint.eeglab.views.montage import Montage, read_montage
 from effint.eeglab.views.scalp_options import numbers_from_one, read_scalp_options
 from effint.errors import InputError
 from effint.plots.scalp import RIM, Marker, Scalp
@@ -78,11 +78,12 @@ def lay_out(given: FloatArray, montage: Montage, options: Options) -> Layout:
     return Layout(scalp, plot_radius)
 
 
-def small_head(values: FloatArray, montage: Montage, chaninfo: object) -> Scalp:
+def small_head(values: FloatArray, chanlocs: object, chaninfo: object = None) -> Scalp:
     """The head in another figure's corner: one number marks that channel, and more make a map."""
     style = "blank" if values.size == 1 else "both"
     given = {"style": style, "electrodes": "off", "emarkersize1chan": 10, "chaninfo": chaninfo}
-    return lay_out(values, montage, read_scalp_options("topoplot", given)).scalp
+    options = read_scalp_options("topoplot", given)
+    return lay_out(values, read_montage("chanlocs", chanlocs), options).scalp
 
 
 def read_values(name: str, value: object) -> FloatArray:
