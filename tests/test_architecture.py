@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 
 
 def source_trees():
-    for path in (ROOT / "effint").rglob("*.py"):
+    for path in (*(ROOT / "effint").rglob("*.py"), *(ROOT / "matlab_bridge").rglob("*.py")):
         yield path, ast.parse(path.read_text("utf-8"))
 
 

@@ -1,7 +1,6 @@
 """Brings a dataset's fields into agreement, as EEGLAB's ``eeg_checkset`` does. All in place."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -155,7 +154,7 @@ def sort_urevents(dataset: Dataset) -> None:
     originals = records_of(dataset.fields.get("urevent"))
     order = np.argsort([as_number(event.get("latency")) for event in originals], kind="stable")
     originals[:] = [originals[index] for index in order]
-    numbers: dict[Any, float] = {old + 1: new + 1.0 for new, old in enumerate(order.tolist())}
+    numbers: dict[float, float] = {old + 1: new + 1.0 for new, old in enumerate(order.tolist())}
     for event in records_of(dataset.fields.get("event")):
         if (old := as_number(event.get("urevent"))) in numbers:
             event["urevent"] = numbers[old]

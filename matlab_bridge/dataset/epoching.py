@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -136,14 +135,16 @@ def _skip_removed_data(
     return moved
 
 
-def _within(epoch: NDArray[Any], limits: tuple[float, float]) -> bool:
+def _within(epoch: NDArray[np.number], limits: tuple[float, float]) -> bool:
     if np.isinf(limits).all():
         return True
     low, high = np.fmin.reduce(epoch, axis=None), np.fmax.reduce(epoch, axis=None)  # skip NaN
     return bool(limits[0] < low and high < limits[1])
 
 
-def _gather(samples: NDArray[Any], starts: NDArray[np.int64], pnts: int) -> NDArray[Any]:
+def _gather(
+    samples: NDArray[np.number], starts: NDArray[np.int64], pnts: int
+) -> NDArray[np.number]:
     dtype = np.float32 if samples.dtype == np.float32 else np.float64
     data = np.empty((len(samples), pnts, len(starts)), dtype, order="F")
     for trial, start in enumerate(starts):

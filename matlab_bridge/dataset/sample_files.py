@@ -3,7 +3,6 @@
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +42,7 @@ def find_file(folder: Path, names: Iterable[str]) -> Path | None:
     return None
 
 
-def map_samples(path: Path, size: tuple[int, int, int]) -> NDArray[Any]:
+def map_samples(path: Path, size: tuple[int, int, int]) -> NDArray[np.number]:
     """Return (nbchan, pnts * trials), mapped so that edits never reach the file."""
     shape = (size[0], size[1] * size[2])
     needed = _STORAGE.itemsize * shape[0] * shape[1]
@@ -60,13 +59,13 @@ def map_samples(path: Path, size: tuple[int, int, int]) -> NDArray[Any]:
         raise MatlabFileError(f"its data file {path.name}: {error.strerror}") from None
 
 
-def write_samples(path: Path, samples: NDArray[Any]) -> None:
+def write_samples(path: Path, samples: NDArray[np.number]) -> None:
     """Write (channels, samples) as a .fdt file."""
     with path.open("wb") as file:
         file.writelines(column_blocks(samples, _STORAGE))
 
 
-def holds(path: Path, samples: NDArray[Any]) -> bool:
+def holds(path: Path, samples: NDArray[np.number]) -> bool:
     """Tell whether a .fdt file already holds exactly these samples."""
     if not path.is_file() or path.stat().st_size != samples.size * _STORAGE.itemsize:
         return False

@@ -70,13 +70,13 @@ class Dataset:
 
     fields: dict[str, Any]
     origin: Origin
-    _external: NDArray[Any] | None  # samples kept outside the record
+    _external: NDArray[np.number] | None  # samples kept outside the record
 
     def __init__(
         self,
         fields: dict[str, Any],
         origin: Origin | None = None,
-        external: NDArray[Any] | None = None,
+        external: NDArray[np.number] | None = None,
     ) -> None:
         vars(self).update(fields=fields, origin=origin or Origin(), _external=external)
 
@@ -239,7 +239,7 @@ class Dataset:
         """Whether the data is cut into trials, if only into one."""
         return self.trials > 1 or len(records_of(self.fields.get("epoch"))) == 1
 
-    def _stored_samples(self) -> NDArray[Any] | None:
+    def _stored_samples(self) -> NDArray[np.number] | None:
         stored = self.fields.get("data")
         return stored if isinstance(stored, np.ndarray) and stored.size else self._external
 

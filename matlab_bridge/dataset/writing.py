@@ -4,7 +4,8 @@ import copy
 import os
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from matlab_bridge.atomic import discard, move_into_place, temporary_beside
 from matlab_bridge.dataset import defaults, sample_files
@@ -72,7 +73,7 @@ def target_files(
     return [path, shouted if keep_case else path.with_suffix(".fdt")]
 
 
-def _steps(dataset: Dataset, targets: list[Path]) -> list[tuple[Path, Any]]:
+def _steps(dataset: Dataset, targets: list[Path]) -> list[tuple[Path, MatFile | np.ndarray]]:
     """Return each file with its content, in an order that never leaves a mixed pair."""
     path = targets[0]
     if len(targets) == 1:
@@ -88,7 +89,7 @@ def _steps(dataset: Dataset, targets: list[Path]) -> list[tuple[Path, Any]]:
     return [*bridge, (data_file, dataset.samples), header]
 
 
-def _variables(dataset: Dataset, data: Any) -> MatFile:
+def _variables(dataset: Dataset, data: np.ndarray | str | None) -> MatFile:
     """Return what the .set holds, with `data` as its samples or the name of their file."""
     fields = dict(dataset.fields)
     for name in defaults.REQUIRED:

@@ -47,7 +47,7 @@ def from_eegprep(source: Mapping[str, Any]) -> Dataset:
         row.update({name: "" for name in _TEXTS if name in row and is_empty(row[name])})
     if is_numeric(numbers := fields["icachansind"]) and np.size(numbers):
         fields["icachansind"] = to_matlab(np.ravel(numbers) + 1)
-    if np.ndim(source.get("icawinv")) == 1 and np.size(source["icawinv"]):  # one component
+    if np.ndim(source.get("icawinv", 0)) == 1 and np.size(source["icawinv"]):  # one component
         fields["icawinv"] = to_matlab(np.reshape(source["icawinv"], (-1, 1)))
     if dataset.trials > 1:
         rebuild_epoch_table(dataset)

@@ -1,7 +1,10 @@
 """From MNE's annotations and epochs to EEGLAB's events."""
 
+from __future__ import annotations
+
 from typing import Any
 
+import mne
 import numpy as np
 
 from matlab_bridge.dataset.events import event_fields
@@ -34,7 +37,7 @@ def marker_fields(kind: str, description: str) -> Event:
     return {"type": description or kind, "code": kind}
 
 
-def annotation_events(raw: Any) -> list[Event]:
+def annotation_events(raw: mne.io.BaseRaw) -> list[Event]:
     """Return the events of a continuous recording's annotations, with a boundary at each break."""
     sfreq, notes = raw.info["sfreq"], raw.annotations
     markers = type(raw).__name__ == "RawBrainVision"
@@ -58,7 +61,7 @@ def annotation_events(raw: Any) -> list[Event]:
     return events
 
 
-def epoch_events(epochs: Any) -> list[Event]:
+def epoch_events(epochs: mne.BaseEpochs) -> list[Event]:
     """Return every epoch's events. ``urevent`` is each one's latency in the recording."""
     sfreq, pnts = epochs.info["sfreq"], len(epochs.times)
     names = {code: name for name, code in epochs.event_id.items()}
@@ -87,7 +90,7 @@ def epoch_events(epochs: Any) -> list[Event]:
     return events
 
 
-def metadata_rows(epochs: Any) -> list[dict[str, Any]]:
+def metadata_rows(epochs: mne.BaseEpochs) -> list[dict[str, Any]]:
     """Each epoch's metadata, with None for what is missing; empty if there is none."""
     if (table := epochs.metadata) is None:
         return []

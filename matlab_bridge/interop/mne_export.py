@@ -1,5 +1,7 @@
 """From a dataset to MNE's ``Raw``, ``Epochs`` and ``ICA``."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from typing import Any
@@ -27,7 +29,7 @@ _TYPE_PATTERNS = {
 _EVENT_CORE = ("type", "latency", "duration", "epoch", "urevent")
 
 
-def to_mne(dataset: Dataset) -> Any:
+def to_mne(dataset: Dataset) -> mne.io.RawArray | mne.EpochsArray:
     """Return the dataset as ``mne.io.Raw`` or, if epoched, ``mne.Epochs``.
 
     Microvolts become volts. Every event becomes an annotation, with its other fields as the
@@ -60,7 +62,7 @@ def to_mne(dataset: Dataset) -> Any:
     return epochs.set_annotations(_annotations(dataset, shift), verbose="error")
 
 
-def to_mne_ica(dataset: Dataset) -> Any:
+def to_mne_ica(dataset: Dataset) -> mne.preprocessing.ICA:
     """Return the dataset's ICA as ``mne.preprocessing.ICA``, whose sources are EEGLAB's."""
     _, mixing, channels = dataset.ica()
     info = mne.pick_info(_info(dataset), channels, verbose="error")
@@ -82,14 +84,14 @@ def to_mne_ica(dataset: Dataset) -> Any:
     return ica
 
 
-def volts_per_unit(info: Any) -> NDArray[np.float64]:
+def volts_per_unit(info: mne.Info) -> NDArray[np.float64]:
     """What each channel's numbers in a dataset must be multiplied by for MNE."""
     types = np.array(info.get_channel_types())
     in_volts = np.array([channel["unit"] == VOLTS for channel in info["chs"]])
     return np.where(np.isin(types, VOLT_TYPES) | (types == "misc") & in_volts, 1e-6, 1.0)
 
 
-def _info(dataset: Dataset) -> Any:
+def _info(dataset: Dataset) -> mne.Info:
     names, seen = [], Counter[str]()
     for index, label in enumerate(dataset.channel_labels):
         name = label or str(index + 1)
@@ -140,7 +142,7 @@ def _extras(record: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _annotations(dataset: Dataset, shift: int = 0) -> Any:
+def _annotations(dataset: Dataset, shift: int = 0) -> mne.Annotations:
     last = dataset.pnts * dataset.trials - 1
     samples = dataset.event_latencies - 1
     kept = np.flatnonzero(np.isfinite(samples))

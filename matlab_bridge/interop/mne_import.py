@@ -1,18 +1,19 @@
 """From MNE's ``Raw``, ``Epochs`` and ``ICA`` to a dataset."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from matlab_bridge.dataset.events import event_fields
 from matlab_bridge.dataset.positions import set_channel_positions
 from matlab_bridge.dataset.structure import Dataset
-from matlab_bridge.errors import MatlabFileError
+from matlab_bridge.errors import ConversionWarning, MatlabFileError
 from matlab_bridge.interop import mne_events, mne_triggers
 from matlab_bridge.interop.mne_export import MICROVOLTS, volts_per_unit
 from matlab_bridge.interop.mne_triggers import Event
@@ -24,7 +25,9 @@ _COMBINED_TRIGGERS = ("STI 014", "STI101")  # beside one of these, the others ar
 _EGI_CLOCKS = ("sync", "TREV")  # channels of ticks, which MNE takes for no events either
 
 
-def from_mne(recording: Any, ica: Any = None) -> Dataset:
+def from_mne(
+    recording: mne.io.BaseRaw | mne.BaseEpochs, ica: mne.preprocessing.ICA | None = None
+) -> Dataset:
     """Return ``mne.io.Raw`` or ``mne.Epochs`` as a dataset, in microvolts.
 
     Annotations, triggers on stim channels, and the events of epochs all become events, with
@@ -61,8 +64,8 @@ def from_mne(recording: Any, ica: Any = None) -> Dataset:
 
 
 def to_dataset(
-    recording: Any,
-    dtype: DTypeLike,
+    recording: mne.io.BaseRaw | mne.BaseEpochs,
+    dtype: type[np.floating],
     *,
     events: list[Event] | None = None,
     gains: Mapping[str, float] | None = None,
@@ -103,7 +106,11 @@ def to_dataset(
     if (np.array(types)[units != 1] == "MISC").any():  # the type alone does not tell their unit
         _set_column(dataset, "chanlocs", "unit", [MICROVOLTS * (u != 1) for u in units.tolist()])
     if outside := mne_events.store_imported_events(dataset, events):
-        warnings.warn(f"{outside} events lie outside the samples, and are left out.", stacklevel=3)
+        warnings.warn(
+            f"{outside} events lie outside the samples, and are left out.",
+            ConversionWarning,
+            stacklevel=3,
+        )
     if dataset.is_epoched and (dataset.locking_events < 0).any():  # epochs without a time zero
         rows = list(map(event_fields, mne_events.metadata_rows(recording)))
         for name in rows[0] if rows else ():
@@ -111,13 +118,15 @@ def to_dataset(
     return dataset
 
 
-def _set_column(dataset: Dataset, table: str, name: str, values: list[Any]) -> None:
+def _set_column(dataset: Dataset, table: str, name: str, values: Sequence[object]) -> None:
     dataset.fields[table].add_field(name)
     for record, value in zip(dataset.fields[table].records, values, strict=True):
         record[name] = to_matlab(value)
 
 
-def _continuous(raw: Any, scale: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+def _continuous(
+    raw: mne.io.BaseRaw, scale: NDArray[np.float64], dtype: np.dtype[np.floating]
+) -> NDArray[np.floating]:
     step = max(1, _BLOCK_VALUES // len(scale))
     blocks = (
         (raw.get_data(start=start, stop=start + step) / scale).ravel(order="F")
@@ -128,7 +137,7 @@ def _continuous(raw: Any, scale: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[
 
 
 def _triggers(
-    raw: Any, data: NDArray[Any], annotated: list[Event], biosemi: bool
+    raw: mne.io.BaseRaw, data: NDArray[np.floating], annotated: list[Event], biosemi: bool
 ) -> tuple[list[Event], list[int]]:
     """The triggers that no annotation repeats, and the channels that turn out to be analog."""
     known = {(event["type"], round(event["latency"])) for event in annotated}
@@ -145,6 +154,7 @@ def _triggers(
             warnings.warn(
                 f"The channel {name} holds an analog signal, not trigger codes. It is kept, with "
                 "the type MISC, and gives no events.",
+                ConversionWarning,
                 stacklevel=4,
             )
             continue
@@ -156,7 +166,7 @@ def _triggers(
     return events, analog
 
 
-def _store_ica(dataset: Dataset, ica: Any, scale: NDArray[Any]) -> None:
+def _store_ica(dataset: Dataset, ica: mne.preprocessing.ICA, scale: NDArray[np.float64]) -> None:
     if getattr(ica, "current_fit", "unfitted") == "unfitted":
         raise MatlabFileError("ica must be a fitted mne.preprocessing.ICA")
     labels = dataset.channel_labels

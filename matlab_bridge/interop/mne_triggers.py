@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Event = dict[str, Any]
+Event = dict[str, Any]  # its fields, which may hold any MATLAB value
 _BIOSEMI_TRIGGER_BITS = 0xFFFF  # the higher bits report the amplifier's state
 _BIOSEMI_RESUMED_BIT = 1 << 16  # set when saving starts again after a pause
 # A code lasts some samples, so even a screen's frame trigger changes less often than noise does.
@@ -15,7 +15,7 @@ _OFF_A_CODE = 0.25  # halfway between a whole number and the farthest that one c
 _RETURNS_TO_REST = 1 / 3
 
 
-def trigger_codes(levels: NDArray[Any], biosemi: bool = False) -> NDArray[np.int64] | None:
+def trigger_codes(levels: NDArray[np.floating], biosemi: bool = False) -> NDArray[np.int64] | None:
     """Return a channel's code at each sample, or None if it carries an analog signal."""
     levels = np.nan_to_num(levels, posinf=0, neginf=0)
     codes = np.rint(levels).astype(np.int64)
@@ -41,7 +41,7 @@ def trigger_events(codes: NDArray[np.int64], biosemi: bool = False) -> list[Even
     return [{"type": str(codes[start]), "latency": start + 1.0} for start in starts[new]]
 
 
-def biosemi_pauses(levels: NDArray[Any]) -> list[int]:
+def biosemi_pauses(levels: NDArray[np.floating]) -> list[int]:
     """Return the samples, from 0, at which a BioSemi recording was resumed."""
     resumed = np.nan_to_num(levels).astype(np.int64) & _BIOSEMI_RESUMED_BIT
     return [int(sample) + 1 for sample in np.flatnonzero(np.diff(resumed) > 0)]

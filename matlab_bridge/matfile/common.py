@@ -5,7 +5,7 @@ from math import prod
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.matfile.values import Shape, Sparse, Struct
@@ -52,7 +52,7 @@ def cut_off(size: int) -> MatlabFileError:
 
 
 def checked_sparse(
-    data: NDArray[Any], rows: NDArray[np.int64], starts: NDArray[np.int64], shape: Shape
+    data: NDArray[np.number], rows: NDArray[np.int64], starts: NDArray[np.int64], shape: Shape
 ) -> Sparse:
     """Return a sparse matrix without its spare room, if its indices fit its size."""
     count = int(starts[-1])
@@ -72,7 +72,7 @@ def holds_samples(trail: tuple[str, ...]) -> bool:
     return trail in (("data",), ("EEGDATA",), ("EEG", "data"), ("ALLEEG", "data"))
 
 
-def join_complex(real: NDArray[Any], imag: NDArray[Any]) -> NDArray[Any]:
+def join_complex(real: NDArray[np.number], imag: NDArray[np.number]) -> NDArray[np.number]:
     """Return a complex array; numpy has no complex integers, so these become records."""
     if real.dtype.kind == "f":
         joined = real.astype(np.result_type(real, np.complex64))
@@ -83,14 +83,14 @@ def join_complex(real: NDArray[Any], imag: NDArray[Any]) -> NDArray[Any]:
     return joined
 
 
-def split_complex(array: NDArray[Any]) -> list[NDArray[Any]]:
+def split_complex(array: NDArray[Any]) -> list[NDArray[np.number]]:
     """Return the real part of an array, and its imaginary part if it has one."""
     if array.dtype.names:
         return [array["real"], array["imag"]]
     return [array.real, array.imag] if array.dtype.kind == "c" else [array]
 
 
-def column_blocks(array: NDArray[Any], dtype: Any) -> Iterator[bytes]:
+def column_blocks(array: NDArray[np.number], dtype: DTypeLike) -> Iterator[bytes]:
     """Yield an array's elements as `dtype`, in MATLAB's order, a few megabytes at a time."""
     if array.nbytes <= BLOCK_BYTES:
         yield array.astype(dtype, copy=False).tobytes(order="F")

@@ -14,6 +14,8 @@ from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.matfile.common import HEADER_BYTES, MatFile, cut_off
 from matlab_bridge.matfile.v5_read import read_v5
 from matlab_bridge.matfile.v5_write import TooLargeError, write_v5
+from matlab_bridge.matfile.v73_read import read_v73
+from matlab_bridge.matfile.v73_write import write_v73
 from matlab_bridge.matfile.values import to_matlab
 
 VERSIONS = ("v6", "v7", "v7.3")
@@ -59,8 +61,6 @@ def read_mat(path: str | os.PathLike[str], *, skip_samples: bool = False) -> Mat
             if header[124:] in _V5_MARKS:
                 return read_v5(file, header, skip_samples=skip_samples)
             if header[124:] in _V73_MARKS:
-                from matlab_bridge.matfile.v73_read import read_v73
-
                 return read_v73(path, file, skip_samples=skip_samples)
             raise MatlabFileError(_describe_stranger(header))
     except MatlabFileError as error:
@@ -145,6 +145,4 @@ def store_mat(path: Path, variables: MatFile, version: str | None) -> None:
             return
         except TooLargeError:
             pass
-    from matlab_bridge.matfile.v73_write import write_v73
-
     write_v73(path, variables)

@@ -4,15 +4,16 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 MAP_BYTES = 1 << 26
+_Number = TypeVar("_Number", bound=np.generic)
 
 
-def can_map(dtype: np.dtype[Any], count: int, offset: int) -> bool:
+def can_map(dtype: np.dtype[np.generic], count: int, offset: int) -> bool:
     """Tell whether numbers that a MAT file stores as they are should be mapped in place."""
     return (
         count * dtype.itemsize >= MAP_BYTES
@@ -21,12 +22,16 @@ def can_map(dtype: np.dtype[Any], count: int, offset: int) -> bool:
     )
 
 
-def map_array(file: IO[bytes], dtype: np.dtype[Any], count: int, offset: int) -> NDArray[Any]:
+def map_array(
+    file: IO[bytes], dtype: np.dtype[_Number], count: int, offset: int
+) -> NDArray[_Number]:
     """Return numbers in an open file, copied on writing. The file's position is lost."""
     return np.memmap(file, dtype, "c", offset, (count,))
 
 
-def collect(blocks: Iterable[NDArray[Any]], dtype: np.dtype[Any], count: int) -> NDArray[Any]:
+def collect(
+    blocks: Iterable[NDArray[np.generic]], dtype: np.dtype[_Number], count: int
+) -> NDArray[_Number]:
     """Join flat blocks: in a nameless temporary file if they are large and the disk has room."""
     size = count * dtype.itemsize
     if size >= MAP_BYTES and shutil.disk_usage(tempfile.gettempdir()).free > 2 * size:

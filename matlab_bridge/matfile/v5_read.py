@@ -185,7 +185,7 @@ class _Parser:
             names[f"{name}_{len(names) + 1}" if name in names else name] = None
         return list(names)
 
-    def stored_type(self, kind: int, size: int) -> np.dtype[Any]:
+    def stored_type(self, kind: int, size: int) -> np.dtype[np.number]:
         if kind not in self.dtypes or size % self.dtypes[kind].itemsize:
             raise damaged(f"numbers are stored as {size} bytes of type {kind}")
         return self.dtypes[kind]
@@ -239,7 +239,7 @@ class _Parser:
             data = mat.join_complex(data, self.sparse_part(header, count))
         return mat.checked_sparse(data, rows, starts, header.shape)
 
-    def sparse_part(self, header: Header, count: int) -> NDArray[Any]:
+    def sparse_part(self, header: Header, count: int) -> NDArray[np.number]:
         kind, data = self.element()
         logical = header.flags & mat.LOGICAL
         if logical and len(data) < 8 * count:

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +52,9 @@ class Stream:
         """Undo the last `take`."""
         self._position -= count
 
-    def take_array(self, stored: np.dtype[Any], count: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    def take_array(
+        self, stored: np.dtype[np.number], count: int, dtype: np.dtype[np.number]
+    ) -> NDArray[np.number]:
         """Return the next numbers as `dtype`, without holding a second copy of them."""
         size = count * stored.itemsize
         self.require(size)

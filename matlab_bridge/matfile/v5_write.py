@@ -141,7 +141,7 @@ class _Encoder:
     def __init__(self, value: Any, name: str = "") -> None:
         self.name = name
         self.bytes = bytearray()
-        self.large: list[tuple[int, NDArray[Any]]] = []  # each with its place in the bytes
+        self.large: list[tuple[int, NDArray[np.number]]] = []  # each with its place in the bytes
         self.large_size = 0
         self.add(value, 0, name)
 
@@ -215,7 +215,7 @@ class _Encoder:
             self.bytes += _header(mat.FUNCTION, (1, 1), name)
         self.add(value.content, depth + 1)
 
-    def add_numbers(self, array: NDArray[Any], name: str) -> None:
+    def add_numbers(self, array: NDArray[np.number], name: str) -> None:
         if array.dtype == "<f8" and array.size < 1024:  # by far the commonest
             self.bytes += _header(6, array.shape, name) + _TAG(mat.DOUBLE, array.nbytes)
             self.bytes += array.tobytes(order="F")
@@ -231,7 +231,7 @@ class _Encoder:
         for part in (matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32), *parts):
             self.add_part(part)
 
-    def add_part(self, part: NDArray[Any]) -> None:
+    def add_part(self, part: NDArray[np.number]) -> None:
         kind, size = _STORAGE[part.dtype.str[1:]], prod(part.shape) * part.itemsize
         if size <= 1 << 16:
             data = part.astype(part.dtype.newbyteorder("<"), copy=False).tobytes(order="F")
@@ -244,7 +244,7 @@ class _Encoder:
         self.bytes += bytes(-size % 8)
 
 
-def _parts_and_flags(array: NDArray[Any]) -> tuple[list[NDArray[Any]], int]:
+def _parts_and_flags(array: NDArray[np.number]) -> tuple[list[NDArray[np.number]], int]:
     if array.dtype.kind == "b":
         return [array.view(np.uint8)], mat.LOGICAL
     parts = mat.split_complex(array)

@@ -1,5 +1,7 @@
 """The names that version 7.3 gives to MATLAB's things inside HDF5."""
 
+from h5py import h5d, h5g
+
 USER_BLOCK_BYTES = 512
 REFERENCES, SUBSYSTEM = b"#refs#", b"#subsystem#"
 
@@ -13,3 +15,4 @@ NUMBER_CLASSES = {
     "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8",
     "uint8": "u1", "uint16": "u2", "uint32": "u4", "uint64": "u8",
 }  # fmt: skip
+Node = h5g.GroupID | h5d.DatasetID

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterator
 from math import prod
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 import h5py
 import numpy as np
@@ -34,6 +34,7 @@ from matlab_bridge.matfile.values import (
 )
 
 _TEXT_STORAGE = {1: mat.UINT8, 2: mat.UINT16, 4: mat.UTF32}
+_Element = TypeVar("_Element", bound=np.generic)
 _HEAP_MARK, _HEAP_ENTRY = b"GCOL\x01", struct.Struct("<H6xQ")
 _BUILT_IN_FILTERS = {1, 2, 3}  # deflate, shuffle, checksum; any other would load a plugin
 
@@ -76,13 +77,13 @@ def _check_heaps(file: BinaryIO) -> None:
             start = content.find(_HEAP_MARK, start + 1)
 
 
-def _member(group: Any, name: bytes) -> Any:
+def _member(group: h5g.GroupID, name: bytes) -> hdf.Node | None:
     if b"/" in name or group.links.get_info(name).type != h5l.TYPE_HARD:
         raise damaged(f"{decode_name(name)} is a link, which MATLAB never writes")
     return h5o.open(group, name)
 
 
-def _attribute(node: Any, name: bytes) -> Any:
+def _attribute(node: hdf.Node, name: bytes) -> Any:
     if not h5a.exists(node, name):
         return None
     attribute = h5a.open(node, name)
@@ -96,7 +97,7 @@ def _attribute(node: Any, name: bytes) -> Any:
     return value
 
 
-def _is_name_table(attribute: Any) -> bool:
+def _is_name_table(attribute: h5a.AttrID) -> bool:
     """Rows of letters, or a reference to them. HDF5 may crash on converting anything else."""
     if h5py.check_ref_dtype(attribute.dtype) is h5py.Reference:
         return True
@@ -105,7 +106,7 @@ def _is_name_table(attribute: Any) -> bool:
     return isinstance(letters, np.dtype) and letters.itemsize == 1 and is_sequence
 
 
-def _flag(node: Any, name: bytes) -> int:
+def _flag(node: hdf.Node, name: bytes) -> int:
     value = _attribute(node, name)
     return 0 if value is None else int(value.item())
 
@@ -124,13 +125,13 @@ def _type_system(class_name: str, content: Any) -> str:
 
 
 class _Reader:
-    def __init__(self, root: Any, file: BinaryIO, skip_samples: bool) -> None:
+    def __init__(self, root: h5g.GroupID, file: BinaryIO, skip_samples: bool) -> None:
         self.root, self.file, self.skip_samples = root, file, skip_samples
         self.budget = Budget()
         self.bytes_left = file.seek(0, 2) * MAX_INFLATION
         self.containers: set[int] = set()
 
-    def value(self, node: Any, depth: int, trail: tuple[str, ...] = ()) -> Any:
+    def value(self, node: hdf.Node, depth: int, trail: tuple[str, ...] = ()) -> Any:
         stored_class = _attribute(node, hdf.CLASS)
         if stored_class is None:
             raise damaged("an array has no MATLAB class")
@@ -149,12 +150,12 @@ class _Reader:
         system = "" if kind == hdf.FUNCTION else _type_system(class_name, content)
         return Opaque(class_name, content, system)
 
-    def content_class(self, node: Any) -> str:
+    def content_class(self, node: hdf.Node) -> str:
         if isinstance(node, h5g.GroupID) or _flag(node, hdf.EMPTY):
             return "struct"
         return "cell" if node.dtype.kind == "O" else str(node.dtype.name)
 
-    def plain(self, node: Any, class_name: str, depth: int, trail: tuple[str, ...]) -> Any:
+    def plain(self, node: hdf.Node, class_name: str, depth: int, trail: tuple[str, ...]) -> Any:
         if isinstance(node, h5g.GroupID):
             if class_name == "struct":
                 return self.struct(node, depth, trail)
@@ -173,7 +174,7 @@ class _Reader:
         array = self.numbers(node, class_name).reshape(shape, order="F")
         return array.item() if shape == (1, 1) and array.dtype == float else array
 
-    def enter(self, node: Any, depth: int) -> None:
+    def enter(self, node: hdf.Node, depth: int) -> None:
         """Refuse shared structs and cells: a loop or a doubling chain of them has no end."""
         check_depth(depth)
         address = h5o.get_info(node).addr
@@ -181,14 +182,14 @@ class _Reader:
             raise damaged("a struct or cell is referred to twice")
         self.containers.add(address)
 
-    def follow(self, node: Any, depth: int, trail: tuple[str, ...] = ()) -> list[Any]:
+    def follow(self, node: hdf.Node, depth: int, trail: tuple[str, ...] = ()) -> list[Any]:
         if h5py.check_ref_dtype(node.dtype) is not h5py.Reference:
             raise damaged("a struct or cell holds something other than arrays")
         self.budget.spend(prod(node.shape))
         targets = self.read(node, node.dtype)
         return [self.value(h5r.dereference(at, self.root), depth + 1, trail) for at in targets]
 
-    def field_names(self, node: Any) -> list[str]:
+    def field_names(self, node: hdf.Node) -> list[str]:
         names = _attribute(node, hdf.FIELDS)
         if names is None:  # MATLAB leaves it out where the order is alphabetical anyway
             return list(map(decode_name, node)) if isinstance(node, h5g.GroupID) else []
@@ -197,7 +198,7 @@ class _Reader:
             names = self.read(table, table.dtype)
         return [decode_name(letters.tobytes()) for letters in names.flat]
 
-    def struct(self, group: Any, depth: int, trail: tuple[str, ...]) -> Struct:
+    def struct(self, group: h5g.GroupID, depth: int, trail: tuple[str, ...]) -> Struct:
         self.enter(group, depth)
         names = self.field_names(group)
         if len(set(names)) != len(group) or len(names) != len(group):
@@ -218,7 +219,7 @@ class _Reader:
         records = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
         return Struct(names, records, shapes.pop()) if names else Struct([], [{}], (1, 1))
 
-    def empty(self, node: Any, class_name: str) -> Any:
+    def empty(self, node: hdf.Node, class_name: str) -> Any:
         """Read an array without contents, which is stored as its size."""
         shape = tuple(self.read(node, np.dtype(np.int64)).tolist())
         size = check_shape(shape)
@@ -233,7 +234,7 @@ class _Reader:
             return decode_chars(mat.UINT16, b"", shape, "<")
         return np.empty(shape, object if class_name == "cell" else hdf.NUMBER_CLASSES[class_name])
 
-    def sparse(self, group: Any, class_name: str) -> Sparse:
+    def sparse(self, group: h5g.GroupID, class_name: str) -> Sparse:
         starts = self.read(_member(group, b"jc"), np.dtype(np.int64))
         data = np.empty(0, hdf.NUMBER_CLASSES[class_name])
         rows = np.empty(0, np.int64)
@@ -243,7 +244,7 @@ class _Reader:
         shape = (_flag(group, hdf.SPARSE), len(starts) - 1)
         return mat.checked_sparse(data, rows, starts, shape)
 
-    def numbers(self, node: Any, class_name: str) -> NDArray[Any]:
+    def numbers(self, node: hdf.Node, class_name: str) -> NDArray[np.number]:
         dtype = np.dtype(hdf.NUMBER_CLASSES[class_name])
         if node.dtype.names == ("real", "imag"):
             pairs = self.read(node, np.dtype([("real", dtype), ("imag", dtype)]))
@@ -252,7 +253,7 @@ class _Reader:
             return self.read(node, np.dtype(np.uint8)).astype(bool)
         return self.read(node, dtype)
 
-    def read(self, node: Any, dtype: np.dtype[Any]) -> NDArray[Any]:
+    def read(self, node: hdf.Node, dtype: np.dtype[_Element]) -> NDArray[_Element]:
         """Return a dataset's elements, flat and in MATLAB's order."""
         shape = node.shape
         count = prod(shape)
@@ -276,7 +277,7 @@ class _Reader:
         return large.collect(_slabs(h5py.Dataset(node)), dtype, count)
 
 
-def _slabs(dataset: Any) -> Iterator[NDArray[Any]]:
+def _slabs(dataset: h5py.Dataset) -> Iterator[NDArray[np.number]]:
     """Yield whole chunks along the slowest axis, so that none is inflated twice."""
     rows = dataset.chunks[0] if dataset.chunks else 1
     rows *= max(1, mat.BLOCK_BYTES * len(dataset) // (dataset.nbytes * rows))

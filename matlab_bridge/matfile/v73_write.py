@@ -1,5 +1,6 @@
 """Writes version 7.3 MAT files, laid out as MATLAB lays them out."""
 
+from collections.abc import Collection
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
@@ -58,34 +59,34 @@ def _link_name(name: str) -> bytes:
 
 
 @lru_cache(maxsize=256)
-def _space(shape: Shape) -> Any:
+def _space(shape: Shape) -> h5s.SpaceID:
     return h5s.create_simple(shape) if shape else h5s.create(h5s.SCALAR)
 
 
 @lru_cache(maxsize=64)
-def _number_type(dtype: np.dtype[Any]) -> Any:
+def _number_type(dtype: np.dtype[np.number]) -> h5t.TypeID:
     return h5t.py_create(dtype)
 
 
 @lru_cache(maxsize=64)
-def _text_type(length: int) -> Any:
+def _text_type(length: int) -> h5t.TypeID:
     text = h5t.C_S1.copy()
     text.set_size(length)
     return text
 
 
-def _set_class(node: Any, class_name: str) -> None:
+def _set_class(node: hdf.Node, class_name: str) -> None:
     text = np.array(encode_name(class_name))
     stored = _text_type(text.itemsize)
     h5a.create(node, hdf.CLASS, stored, _space(())).write(text, stored)
 
 
-def _set_flag(node: Any, name: bytes, value: np.generic) -> None:
+def _set_flag(node: hdf.Node, name: bytes, value: np.generic) -> None:
     stored = _number_type(value.dtype)
     h5a.create(node, name, stored, _space(())).write(np.array(value), stored)
 
 
-def _storable(array: NDArray[Any]) -> tuple[NDArray[Any], str]:
+def _storable(array: NDArray[np.number]) -> tuple[NDArray[np.number], str]:
     """Return an array as HDF5 holds it, and its class."""
     real = mat.split_complex(array)[0].dtype
     if real.str[1:] not in _CLASS_NAMES:
@@ -95,25 +96,27 @@ def _storable(array: NDArray[Any]) -> tuple[NDArray[Any], str]:
     return array.view(np.uint8) if real.kind == "b" else array, _CLASS_NAMES[real.str[1:]]
 
 
-def _high_level(node: Any) -> Any:
+def _high_level(node: hdf.Node) -> h5py.HLObject:
     return h5py.Group(node) if isinstance(node, h5g.GroupID) else h5py.Dataset(node)
 
 
 class _Writer:
-    def __init__(self, file: Any) -> None:
+    def __init__(self, file: h5py.File) -> None:
         self.references = h5g.create(file, hdf.REFERENCES)
         self.numbers = count()
         self.compact = h5p.create(h5p.DATASET_CREATE)
         self.compact.set_layout(h5d.COMPACT)
         self.compact.set_obj_track_times(False)
-        self.name_tables: dict[tuple[str, ...], Any] = {}
+        self.name_tables: dict[tuple[str, ...], tuple[NDArray[np.object_], h5t.TypeID]] = {}
         self.add(self.references, b"a", unset(), 0)  # MATLAB's first, shared by all unset cells
 
-    def add(self, group: Any, name: bytes, value: Any, depth: int) -> None:
+    def add(self, group: h5g.GroupID, name: bytes, value: Any, depth: int) -> None:
         node, class_name = self.contents(group, name, value, depth)
         _set_class(node, class_name)
 
-    def contents(self, group: Any, name: bytes, value: Any, depth: int) -> tuple[Any, str]:
+    def contents(
+        self, group: h5g.GroupID, name: bytes, value: Any, depth: int
+    ) -> tuple[hdf.Node, str]:
         """Store a value, and return its node and its class."""
         if isinstance(value, str | Chars):
             return self.text(group, name, value), "char"
@@ -141,7 +144,7 @@ class _Writer:
             return node, value.class_name
         return self.contents(group, name, to_matlab(value), depth)
 
-    def text(self, group: Any, name: bytes, value: str | Chars) -> Any:
+    def text(self, group: h5g.GroupID, name: bytes, value: str | Chars) -> h5d.DatasetID:
         if isinstance(value, str):
             codes = encode_text(value).reshape((1, -1) if value else (0, 0))
         else:
@@ -151,17 +154,17 @@ class _Writer:
             _set_flag(node, hdf.INT_DECODE, np.int32(2))
         return node
 
-    def empty(self, group: Any, name: bytes, shape: Shape) -> Any:
+    def empty(self, group: h5g.GroupID, name: bytes, shape: Shape) -> h5d.DatasetID:
         node = self.dataset(group, name, np.array(shape, np.uint64))
         _set_flag(node, hdf.EMPTY, np.uint8(1))
         return node
 
-    def array(self, group: Any, name: bytes, array: NDArray[Any]) -> Any:
+    def array(self, group: h5g.GroupID, name: bytes, array: NDArray[np.number]) -> h5d.DatasetID:
         if not array.size:
             return self.empty(group, name, array.shape)
         return self.dataset(group, name, array)
 
-    def dataset(self, group: Any, name: bytes, array: NDArray[Any]) -> Any:
+    def dataset(self, group: h5g.GroupID, name: bytes, array: NDArray[np.number]) -> h5d.DatasetID:
         stored, flipped = _number_type(array.dtype), array.T
         layout = self.compact if array.nbytes <= _COMPACT_BYTES else None
         node = h5d.create(group, name, stored, _space(flipped.shape), layout)
@@ -173,7 +176,9 @@ class _Writer:
             target[start : start + step] = flipped[start : start + step]
         return node
 
-    def refer(self, group: Any, name: bytes, values: Any, shape: Shape, depth: int) -> Any:
+    def refer(
+        self, group: h5g.GroupID, name: bytes, values: Collection[object], shape: Shape, depth: int
+    ) -> h5d.DatasetID:
         """Store values under #refs#, and an array of references to them under `name`."""
         if not len(values):
             return self.empty(group, name, shape)
@@ -188,7 +193,7 @@ class _Writer:
         node.write(h5s.ALL, h5s.ALL, targets.reshape(shape[::-1]))
         return node
 
-    def struct(self, group: Any, name: bytes, value: Struct, depth: int) -> Any:
+    def struct(self, group: h5g.GroupID, name: bytes, value: Struct, depth: int) -> hdf.Node:
         check_depth(depth)
         mat.check_struct(value)
         if not value.records or not value.names:
@@ -205,7 +210,7 @@ class _Writer:
             self.set_field_names(node, tuple(value.names))
         return node
 
-    def set_field_names(self, node: Any, names: tuple[str, ...]) -> None:
+    def set_field_names(self, node: hdf.Node, names: tuple[str, ...]) -> None:
         if names not in self.name_tables:
             table = np.empty(len(names), h5py.vlen_dtype(np.dtype("S1")))
             for index, name in enumerate(names):
@@ -221,7 +226,7 @@ class _Writer:
         )
         _high_level(node).attrs[hdf.FIELDS] = h5r.create(self.references, link, h5r.OBJECT)
 
-    def sparse(self, group: Any, name: bytes, matrix: Sparse) -> tuple[Any, str]:
+    def sparse(self, group: h5g.GroupID, name: bytes, matrix: Sparse) -> tuple[hdf.Node, str]:
         node = h5g.create(group, name)
         data, class_name = _storable(matrix.data)
         _set_flag(node, hdf.SPARSE, np.uint64(matrix.shape[0]))

@@ -69,7 +69,7 @@ class Chars:
 class Sparse:
     """A sparse matrix in compressed columns, with the names that scipy.sparse uses."""
 
-    data: NDArray[Any]
+    data: NDArray[np.number]
     indices: NDArray[np.int64]
     indptr: NDArray[np.int64]
     shape: Shape
@@ -124,12 +124,12 @@ def encode_text(text: str) -> NDArray[np.uint16]:
     return np.frombuffer(text.encode("utf-16-le", "surrogatepass"), "<u2")
 
 
-def decode_text(codes: NDArray[Any]) -> str:
+def decode_text(codes: NDArray[np.number]) -> str:
     """Return the text of UTF-16 code units."""
     return codes.astype("<u2").tobytes().decode("utf-16-le", "surrogatepass")
 
 
-def char_value(codes: NDArray[Any]) -> str | Chars:
+def char_value(codes: NDArray[np.number]) -> str | Chars:
     """Return the raw value of a char array."""
     if codes.shape == (0, 0) or (codes.size and codes.shape == (1, codes.size)):
         return decode_text(codes)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, MutableMapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from matlab_bridge.matfile.values import (
     Chars,
@@ -173,7 +173,7 @@ class CellView(View):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, list | CellView) and list(self) == list(other)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return map_cell(to_python, self._cell).astype(dtype or object)
 
     def __repr__(self) -> str:
