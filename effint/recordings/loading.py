@@ -83,7 +83,7 @@ def _why_unknown(path: Path) -> str:
     if path.is_file() and not path.stat().st_size:
         return "the file is empty; copy or download it again."
     if path.suffix.lower() in (".eeg", ".vmrk") and not registry.owner_of(path):
-        return "this may be only a part of a recording; put its .vhdr file in the same folder."
+        return "this is damaged, or is a part of a recording whose .vhdr file is not beside it."
     *names, last = registry.format_names()
     what = "this folder is" if path.is_dir() else "this is"
     what += " damaged, or" if registry.claimant(path) else ""

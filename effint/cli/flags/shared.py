@@ -6,7 +6,7 @@ from typing import Any
 
 from effint.intervals.registry import METHOD_NAMES, describe_method
 
-RECORDING_HELP = "a .set file; also EDF, BDF, BrainVision (.vhdr), Neuroscan (.cnt) or FIF"
+RECORDING_HELP = "a .set file; also EDF, BrainVision, .cnt and all else that MNE reads, XDF or CSV"
 # Flags that are absent stay out of the namespace, so that a settings file can supply them.
 _ABSENT: dict[str, Any] = {"default": argparse.SUPPRESS}
 

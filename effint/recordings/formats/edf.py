@@ -1,9 +1,11 @@
 """EDF and BDF. MNE reads the samples; units, annotations and pauses follow the EDF+ standard."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
@@ -23,7 +25,16 @@ from matlab_bridge.interop.mne_triggers import Event
 
 _BLOCK = 256  # bytes of header for the file, and as many for each signal
 # Where each field of the signals' header starts, in bytes per signal, and its width.
-_FIELDS = {"label": (0, 16), "unit": (96, 8), "low": (104, 8), "high": (112, 8), "count": (216, 8)}
+_FIELDS = {
+    "label": (0, 16),
+    "unit": (96, 8),
+    "lowest value": (104, 8),
+    "highest value": (112, 8),
+    "lowest number": (120, 8),
+    "highest number": (128, 8),
+    "count": (216, 8),
+}
+_MOST_CODES = 1024  # a channel with more levels is analog
 _NOTE_LABELS = (b"EDF Annotations", b"BDF Annotations")
 _MNE_UNITS = {b"uV": 1e-6, b"\xb5V": 1e-6, b"\x83\xcaV": 1e-6, b"mV": 1e-3}  # others count as V
 _BIOSEMI_RANGES = (2**23, 2**18)  # the limits that ActiView writes for Status
@@ -37,6 +48,7 @@ class Signal:
     label: bytes
     unit: bytes
     limit: float  # its largest physical value, without the sign
+    step: float  # the physical value of one stored unit
     count: int  # samples in a record
 
 
@@ -66,12 +78,17 @@ def read_edf(path: Path, scratch: Path) -> Opened:
     ]
     # MNE cuts a trigger's 4.999 down to 4. It is told only of those with bits, or too few samples.
     stepped = [index for index in triggers if index in status or sampled[index].count < most]
-    raw = getattr(mne.io, f"read_raw_{kind}")(
+    read = partial(
+        getattr(mne.io, f"read_raw_{kind}"),
         linked(scratch, {f".{kind}": path}),
-        stim_channel=stepped or None,
         encoding="latin-1",
         preload=any(signal.count < most for signal in sampled),  # blocks would resample apart
     )
+    raw = read(stim_channel=stepped or None)
+    scaled = [index for index in triggers if index not in stepped]
+    if unscaled := [index for index in scaled if _has_unscaled_codes(raw, index, sampled[index])]:
+        stepped += unscaled
+        raw = read(stim_channel=stepped)
     if slow := [name for name, s in zip(labels, sampled, strict=True) if s.count < most]:
         tell(f"These channels are resampled to {raw.info['sfreq']:g} Hz: {', '.join(slow)}.")
     _relabel(raw, sampled, labels)
@@ -106,10 +123,20 @@ def _signals(header: bytes) -> list[Signal]:
         [header[at * count + width * row :][:width].split(b"\0")[0].strip() for row in range(count)]
         for at, width in _FIELDS.values()
     ]
-    return [
-        Signal(label, unit, max(abs(float(end.replace(b",", b"."))) for end in ends), int(samples))
-        for label, unit, *ends, samples in zip(*columns, strict=True)
-    ]
+    signals = []
+    for label, unit, *ends, samples in zip(*columns, strict=True):
+        low, high, least, most = (float(end.replace(b",", b".")) for end in ends)
+        step = abs((high - low) / ((most - least) or 1))
+        signals.append(Signal(label, unit, max(abs(low), abs(high)), step, int(samples)))
+    return signals
+
+
+def _has_unscaled_codes(raw: mne.io.BaseRaw, index: int, signal: Signal) -> bool:
+    """Whether a trigger's codes are its stored numbers, as its physical values are not whole."""
+    levels = np.unique(raw.get_data([index])) / _MNE_UNITS.get(signal.unit, 1.0)
+    codes = np.rint(levels)
+    whole = (np.abs(levels - codes) <= signal.step).all() and len(set(codes)) == len(levels)
+    return len(levels) <= _MOST_CODES and not (whole and round(signal.step, 2) <= 1)
 
 
 def _records(path: Path, signals: list[Signal], width: int, claimed: int) -> NDArray[np.uint8]:
@@ -122,7 +149,7 @@ def _records(path: Path, signals: list[Signal], width: int, claimed: int) -> NDA
     return np.memmap(path, np.uint8, "r", start, (count, size))
 
 
-def _relabel(raw: Any, signals: list[Signal], labels: list[str]) -> None:
+def _relabel(raw: mne.io.BaseRaw, signals: list[Signal], labels: list[str]) -> None:
     """MNE reads every label as Latin-1, and numbers those that repeat."""
     raw.rename_channels(
         {
@@ -133,7 +160,7 @@ def _relabel(raw: Any, signals: list[Signal], labels: list[str]) -> None:
 
 
 def _events(
-    records: NDArray[np.uint8], signals: list[Signal], width: int, raw: Any, paused: bool
+    records: NDArray[np.uint8], signals: list[Signal], width: int, raw: mne.io.BaseRaw, paused: bool
 ) -> list[Event]:
     """Annotations are timed by the clock, which runs on through a pause; the samples do not."""
     sfreq, per_record = raw.info["sfreq"], raw.n_times // len(records)

@@ -3,10 +3,10 @@
 import shutil
 import struct
 from pathlib import Path
-from typing import Any
 
 import mne
 import numpy as np
+from numpy.typing import NDArray
 
 from effint.recordings.formats.common import Opened, RecordingError, linked, volts_in
 from effint.recordings.formats.edf import set_unit
@@ -16,6 +16,7 @@ from matlab_bridge.interop.mne_triggers import Event
 _BLOCK = 256  # bytes of header for the file, and as many for each signal
 _SECOND_LAYOUT, _SECOND_EVENT_LAYOUT = 1.9, 1.94  # the versions that brought them
 _WIDTHS = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # bytes, by type of number
+_FLOATS = (16, 17)
 _VOLTS = {4256: 1.0, 4274: 1e-3, 4275: 1e-6, 4276: 1e-9}  # by ISO 11073's code of the unit
 _MNE_UNITS = (4274, 4275)  # it leaves the others unscaled
 _NO_UNIT = (0, 512)  # unknown, and dimensionless
@@ -31,11 +32,11 @@ def read_gdf(path: Path, scratch: Path) -> Opened:
         signals = file.read(_BLOCK * count)
     old = version < _SECOND_LAYOUT
 
-    def column(at: int, dtype: str) -> Any:
+    def column(at: int, dtype: str) -> NDArray:
         return np.frombuffer(signals, dtype, count, at * count)
 
     counts, types = column(216, "<u4"), column(220, "<u4")
-    if len(set(types)) > 1 or types[0] not in _WIDTHS:
+    if len({(_WIDTHS.get(kind), kind in _FLOATS) for kind in types}) > 1 or types[0] not in _WIDTHS:
         raise RecordingError("its kinds of numbers are not read; convert it to EDF with BioSig.")
     start = struct.unpack_from("<q" if old else "<H", head, 184)[0] * (1 if old else _BLOCK)
     end = start + struct.unpack_from("<q", head, 236)[0] * int(counts.sum()) * _WIDTHS[types[0]]
@@ -48,11 +49,16 @@ def read_gdf(path: Path, scratch: Path) -> Opened:
         source = _plain_copy(path, scratch, head + signals, start, old)
     else:
         source = linked(scratch, {".gdf": path})
-    raw = mne.io.read_raw_gdf(source, stim_channel=None, preload=len(set(counts)) > 1)
+    # BioSemi's Status is bits, which the header's ranges would scale.
+    status = "status" if types[0] not in _FLOATS else None
+    raw = mne.io.read_raw_gdf(source, stim_channel=status, preload=len(set(counts)) > 1)
     opened = Opened(raw, events=_events(table, version, raw.info["sfreq"]), own_events=True)
+    opened.biosemi = "stim" in raw.get_channel_types()
     limits = np.maximum(np.abs(column(104, "<f8")), np.abs(column(112, "<f8")))
     texts, codes = column(96, "S8" if old else "S6"), column(102, "<u2")
     for name, text, code, limit in zip(raw.ch_names, texts, codes, limits, strict=True):
+        if name.lower() == status:
+            continue
         unit = text.split(b"\0")[0].decode("latin-1").strip()
         if old:
             applied = 1e-6 if unit.startswith("uV") else 1.0

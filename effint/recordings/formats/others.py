@@ -93,7 +93,10 @@ def read_persyst(path: Path, scratch: Path) -> Opened:
     if data is None:
         raise RecordingError(f"its samples are missing; put {path.stem}.dat in the same folder.")
     text = entry.sub(f"File={linked(scratch, {'.dat': data}).name}", text)
-    text = re.sub(r"(?ims)^\[Patient\].*?(?=^\[|\Z)", "", text) + "\n[Patient]\nBirthDate=\n"
+    text = (
+        re.sub(r"(?ims)^\[Patient\].*?(?=^\[|\Z)", "", text)
+        + "\n[Patient]\nSex=\nHand=\nBirthDate=//\n"
+    )
     (tidy := scratch / "recording.lay").write_text(text, errors="replace")
     return Opened(mne.io.read_raw_persyst(tidy), [data])
 

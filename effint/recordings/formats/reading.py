@@ -14,6 +14,7 @@ import numpy as np
 from effint.errors import EffintWarning
 from effint.recordings.formats.common import Format, Opened, RecordingError
 from matlab_bridge import Dataset, MatlabFileError
+from matlab_bridge.errors import ConversionWarning
 from matlab_bridge.interop.mne_export import VOLTS
 from matlab_bridge.interop.mne_import import to_dataset
 
@@ -23,7 +24,7 @@ _NO_UNIT = -1  # FIFF_UNIT_NONE
 _BESIDE_THE_POINT = re.compile(
     r"filter|pass\b|date|naming conv|unit|montage|fiducial|position|coordinate|digitiz|referenced"
     r"|number of records|sampling frequenc|annotation|bytes|marker|impedance"
-    r"|channel type|DataPoints",
+    r"|channel type|DataPoints|event table",
     re.I,
 )
 _CODE = re.compile(r"[=`_]|\bmne\b|\w\(\)|Traceback", re.I)
@@ -86,7 +87,7 @@ def _cause(error: Exception, kind: Format) -> str:
 def _worth_telling(warning: warnings.WarningMessage, opened: Opened) -> str:
     """Our own warnings whole; of a library's, the sentences that do not speak of its code."""
     text = " ".join(str(warning.message).split())
-    if warning.category is EffintWarning or "matlab_bridge" in warning.filename:
+    if warning.category in (EffintWarning, ConversionWarning):
         return text
     if warning.category is not RuntimeWarning or "numpy" in warning.filename:
         return ""

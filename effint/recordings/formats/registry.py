@@ -2,7 +2,17 @@
 
 from pathlib import Path
 
-from effint.recordings.formats import brainvision, clinical, edf, egi, neuroscan, others, table
+from effint.recordings.formats import (
+    ant,
+    brainvision,
+    curry,
+    edf,
+    egi,
+    neuroscan,
+    nihon,
+    others,
+    table,
+)
 from effint.recordings.formats.common import Format, beside
 from effint.recordings.formats.gdf import read_gdf
 from effint.recordings.formats.others import by_mne, has, starts
@@ -18,11 +28,11 @@ FORMATS = (
     Format(
         "BrainVision", brainvision.read_brainvision, brainvision.is_header, (".vhdr", ".ahdr"), True
     ),
-    Format("ANT Neuro", clinical.read_ant, starts(rb"RIFF.{4}CNT |RF64.{8}CNT "), (".cnt",)),
+    Format("ANT Neuro", ant.read_ant, starts(rb"RIFF.{4}CNT |RF64.{8}CNT "), (".cnt",)),
     Format("Neuroscan", neuroscan.read_neuroscan, neuroscan.is_neuroscan, (".cnt",), True),
     Format("FIF", others.read_fif, others.is_fif, (".fif", ".fif.gz"), True),
     Format("XDF", read_xdf, starts(rb"XDF:", packed=True), (".xdf", ".xdfz", ".xdf.gz"), True),
-    Format("Nihon Kohden", clinical.read_nihon, clinical.is_nihon, (".eeg",)),
+    Format("Nihon Kohden", nihon.read_nihon, nihon.is_nihon, (".eeg",)),
     Format("EGI", egi.read_simple_binary, egi.is_simple_binary, (".raw",)),
     Format("Persyst", others.read_persyst, has(rb"\[FileInfo\]", rb"WaveformCount"), (".lay",)),
     Format("BCI2000", others.read_bci2000, starts(rb"(BCI2000V=.{1,9})?HeaderLen="), (".dat",)),
@@ -33,7 +43,7 @@ FORMATS = (
     Format("BOXY", by_mne("boxy", ".txt"), starts(rb"BOXY\.EXE"), ()),
     Format("Hitachi", by_mne("hitachi", ".csv"), has(rb"^Header", rb"Wave\[nm\]"), ()),
     Format("KIT", by_mne("kit", ".sqd"), others.is_kit, (".sqd", ".con")),
-    Format("Curry", clinical.read_curry, clinical.is_curry, (".cdt", ".dat")),
+    Format("Curry", curry.read_curry, curry.is_curry, (".cdt", ".dat")),
     Format("Nicolet", others.read_nicolet, others.is_nicolet, (".data",)),
     Format("4D/BTi", others.read_bti, others.is_bti, ()),
     Format("FIL", by_mne("fil"), others.is_fil, (".bin",)),

@@ -70,6 +70,7 @@ def read_table(path: Path, scratch: Path) -> Opened:
     ]
     counters = [at for at, key in enumerate(keys) if _COUNTER.fullmatch(key) and any(names)]
     signals = [at for at in range(len(names)) if at not in timed + marked + counters]
+    signals = [at for at in signals if not np.isnan(columns[at]).all()]
     if not signals:
         raise RecordingError("it has no column of samples.")
     data = np.array([columns[at] for at in signals], float)
