@@ -24,7 +24,7 @@ _NO_UNIT = -1  # FIFF_UNIT_NONE
 _BESIDE_THE_POINT = re.compile(
     r"filter|pass\b|date|naming conv|unit|montage|fiducial|position|coordinate|digitiz|referenced"
     r"|number of records|sampling frequenc|annotation|bytes|marker|impedance"
-    r"|channel type|DataPoints|event table",
+    r"|channel type|physical dimension|DataPoints|event table",
     re.I,
 )
 _CODE = re.compile(r"[=`_]|\bmne\b|\w\(\)|Traceback", re.I)
@@ -49,7 +49,8 @@ def read_recording(path: Path, kind: Format) -> Dataset:
         except Exception as error:  # readers raise anything at all on a damaged file
             raise RecordingError(f"{path}: {_cause(error, kind)}") from error
     for message in dict.fromkeys(filter(None, (_worth_telling(w, opened) for w in caught))):
-        warnings.warn(f"{path.name}: {message}", EffintWarning, stacklevel=4)
+        told = message.replace(f"{path} is", "It is")
+        warnings.warn(f"{path.name}: {told}", EffintWarning, stacklevel=4)
     dataset.fields["setname"] = path.stem
     files = sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else opened.files
     others = tuple(file.absolute() for file in files if file.absolute() != path.absolute())
