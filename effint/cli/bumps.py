@@ -27,9 +27,10 @@ def run(args: argparse.Namespace) -> int:
         model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
         if args.templates == "published":
             discharges = bumps.match_templates(model, bumps.PUBLISHED_TEMPLATES)
+            spindles = bumps.match_templates(model, bumps.SPINDLE_TEMPLATES)
         else:
             discharges = bumps.detect_discharges(signal, srate, reference=rest)
-        spindles = bumps.match_templates(model, bumps.SPINDLE_TEMPLATES)
+            spindles = bumps.detect_spindles(signal, srate, reference=rest)
         return model.to_frame(), discharges, spindles, model.residual_fraction
 
     done = analysis.each(work, len(analysis.signals.labels))

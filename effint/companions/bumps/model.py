@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from effint._support import checks as check
 from effint._support.numbers import FloatArray
 from effint.companions.bumps.greedy import fit_page, paint
+from effint.companions.bumps.traces import one_signal
 from effint.errors import InputError
 from effint.timefreq.continuous import transform_blocks
 from effint.timefreq.wavelets import morlet_wavelets
@@ -23,7 +24,6 @@ DEFAULT_FREQS = (2.0, 40.0)
 COLUMNS = ("time", "freq", "amplitude", "half_width", "half_height", "fraction")
 _COLUMN_RATE = 100.0
 _PAGE = 30.0  # seconds to which the stopping rules apply
-_SHORTEST = 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,14 +135,6 @@ def fit_bumps(
     missed = draw_bumps(bumps, rows, times) - image
     residual = float(np.vdot(missed, missed)) / max(float(np.vdot(image, image)), 1e-300)
     return BumpModel(bumps, rows, times, image, residual, sinusoids, np.arange(len(values)) / sfreq)
-
-
-def one_signal(name: str, signal: ArrayLike, sfreq: float) -> tuple[NDArray[Any], float]:
-    """Check a signal and its rate."""
-    values, sfreq = check.real_array(name, signal, "samples"), check.positive("sfreq", sfreq)
-    if len(values) < max(_SHORTEST * sfreq, 2):
-        raise InputError(f"The {name} is too short: {len(values) / sfreq:g} s of {_SHORTEST:g} s.")
-    return values, sfreq
 
 
 def fit_map(image: FloatArray, freqs: FloatArray, times: FloatArray, most: int) -> FloatArray:
