@@ -24,7 +24,7 @@ Test = Callable[[Path, bytes], object]
 NSX = tuple(f".ns{number}" for number in range(1, 7))
 _GZIP = b"\x1f\x8b"
 _FIF = struct.pack(">3i", 100, 31, 20)  # its first tag: the file's identity, of 20 bytes
-_KIT_SECTIONS = struct.pack("<2i", 16, 16)  # the first entry of its directory describes that
+_KIT_SECTIONS = struct.pack("<3i", 0, 16, 32)  # the first entry of its directory describes that
 
 
 def starts(pattern: bytes, packed: bool = False) -> Test:
@@ -132,6 +132,16 @@ def is_snirf(path: Path, start: bytes) -> bool:
 def is_kit(path: Path, start: bytes) -> bool:
     """Whether a file starts with KIT's directory of sections."""
     return start.startswith(_KIT_SECTIONS) or path.suffix.lower() in (".sqd", ".con")
+
+
+def read_kit(path: Path, scratch: Path) -> Opened:
+    """Read a continuous .sqd or .con. Epoched ones do not hold their events."""
+    try:
+        return by_mne("kit", ".sqd")(path, scratch)
+    except TypeError as error:
+        if "epochs" not in str(error):
+            raise
+    raise RecordingError("it holds epochs or marker coils; give the continuous recording.")
 
 
 def is_nicolet(path: Path, start: bytes) -> bool:

@@ -42,7 +42,7 @@ FORMATS = (
     Format("EyeLink", by_mne("eyelink", ".asc"), has(rb"^\*\* ", rb"EYELINK"), ()),
     Format("BOXY", by_mne("boxy", ".txt"), starts(rb"BOXY\.EXE"), ()),
     Format("Hitachi", by_mne("hitachi", ".csv"), has(rb"^Header", rb"Wave\[nm\]"), ()),
-    Format("KIT", by_mne("kit", ".sqd"), others.is_kit, (".sqd", ".con")),
+    Format("KIT", others.read_kit, others.is_kit, (".sqd", ".con")),
     Format("Curry", curry.read_curry, curry.is_curry, (".cdt", ".dat")),
     Format("Nicolet", others.read_nicolet, others.is_nicolet, (".data",)),
     Format("4D/BTi", others.read_bti, others.is_bti, ()),

@@ -33,6 +33,8 @@ _COUNTER = re.compile(r"|#|n|index|samples?([ _]?(index|number))?|counter|epoch|
 _MARKERS = re.compile(
     r"(marker|event|annotation|label|condition|stimulus)s?[ _]?(\d*|id|code|type)"
 )
+# A spreadsheet's failed formula (#N/A, #DIV/0!, ####) starts a row of samples, not a comment.
+_COMMENT = re.compile(r"%|#(?!N/A\b|NV\b|Н/Д|[A-ZА-Я][A-ZА-Я/0]+[!?]|#+[,;\t])")
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_,] ?([munµμ]V))")
 _RATE = re.compile(
     r"(?i)\b(?:sampl\w*[ _]?(?:rate|freq\w*)|s?rate|sfreq|fs)\b[^\d\n]{0,12}(\d+(?:[.,]\d+)?) ?(k?)"
@@ -61,7 +63,8 @@ def read_table(path: Path, scratch: Path) -> Opened:
         raise RecordingError(str(error).replace(str(path), "it")) from None
     if (layout := _layout(lines[:_PROBE_LINES])) is None:
         raise RecordingError("it has no rows of numbers.")
-    columns = _columns(lines, layout)
+    numbers = _lines_of_samples(lines, layout)
+    columns = _columns(lines, numbers, layout)
     names, keys = layout.names, list(map(folded, layout.names))
     timed = [at for at, key in enumerate(keys) if _TIME.fullmatch(key)]
     marked = [at for at, key in enumerate(keys) if _MARKERS.fullmatch(key)]
@@ -88,6 +91,8 @@ def read_table(path: Path, scratch: Path) -> Opened:
             )
         return arrays.continuous(data, rate, labels, units, events)
     times = _seconds(columns[timed[0]], keys[timed[0]], layout.units[timed[0]], rate)
+    if not (known := np.isfinite(times)).all():
+        raise RecordingError(f"line {numbers[known.argmin()]} has no time.")
     length = _epoch_length(times)
     clock = steady_clock(times[:length])
     if abs(clock.rate - rate) > max(clock.rate_error, 0.01 * rate):
@@ -126,7 +131,7 @@ def _layout(lines: list[str]) -> _Layout | None:
     """The delimiter that makes the most rows of samples; of equal ones, the first that splits."""
     readings = []
     for delimiter in _DELIMITERS:
-        rows = [[] if line[:1] in "#%" else _cells(line, delimiter) for line in lines]
+        rows = [[] if _COMMENT.match(line) else _cells(line, delimiter) for line in lines]
         widths = [len(cells) * _is_samples(cells) for cells in rows]
         for width, count in Counter(filter(None, widths)).most_common(1):
             readings.append(((count, width > 1), delimiter, width, widths))
@@ -134,10 +139,8 @@ def _layout(lines: list[str]) -> _Layout | None:
         return None
     (count, _), delimiter, width, widths = max(readings, key=lambda reading: reading[0])
     first = next(at for at, found in enumerate(widths) if found >= width - 1 and found)
-    if any(
-        map(_TIME.fullmatch, map(folded, _cells(lines[first], delimiter)))
-    ):  # channels 1, 2, 3 …
-        first += 1
+    if any(_TIME.fullmatch(folded(cell)) for cell in _cells(lines[first], delimiter)):
+        first += 1  # a header, of channels named 1, 2, 3 …
     below = [line for line in lines[first:] if line.strip(f"{delimiter} ")]
     if count < 2 or 2 * sum(map(bool, widths[first:])) < len(below):
         return None
@@ -164,17 +167,21 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     )
 
 
-def _columns(lines: list[str], layout: _Layout) -> list[Column]:
+def _lines_of_samples(lines: list[str], layout: _Layout) -> list[int]:
+    """Their numbers, from 1."""
+    header = lines[layout.first - 1] if layout.first else None  # files that were joined repeat it
+    return [
+        number
+        for number, line in enumerate(lines[layout.first :], layout.first + 1)
+        if line.strip(f'{layout.delimiter} \t"') and not _COMMENT.match(line) and line != header
+    ]
+
+
+def _columns(lines: list[str], numbers: list[int], layout: _Layout) -> list[Column]:
     """Each column as numbers or, if it holds mostly words, as text."""
     import pandas as pd
 
     delimiter, width = layout.delimiter, len(layout.names)
-    header = lines[layout.first - 1] if layout.first else None  # files that were joined repeat it
-    numbers = [
-        number
-        for number, line in enumerate(lines[layout.first :], layout.first + 1)
-        if line.strip(f'{delimiter} \t"') and line[0] not in "#%" and line != header
-    ]
     rows = [lines[number - 1].rstrip(f"{delimiter} ") for number in numbers]
     for number, row in zip(numbers, rows, strict=True):
         if row.count(delimiter) >= width and len(cells := _cells(row, delimiter)) > width:

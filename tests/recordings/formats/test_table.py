@@ -66,3 +66,18 @@ def test_volts_are_noticed(tmp_path):
 def test_a_word_among_the_samples_is_named_with_its_line(tmp_path):
     with pytest.raises(InputError, match="line 2 has 'oops'"):
         load(tmp_path / "a.csv", CLEAN.replace("0.000,0.0", "0.000,oops").encode())
+
+
+def test_a_failed_formula_does_not_take_its_row_away(tmp_path):
+    text = "# rate: 250 Hz\nC3,C4\n1,2\n# a remark\n{},4\n5,6\n7,8\n"
+    with pytest.warns(EffintWarning, match="NaN: C3"):
+        dataset = load(tmp_path / "a.csv", text.format("#DIV/0!").encode())
+    np.testing.assert_array_equal(dataset.data, [[1, np.nan, 5, 7], [2, 4, 6, 8]])
+    for failure in ("#ЗНАЧ!", "#####"):
+        with pytest.raises(InputError, match=f"line 5 has '{failure}'"):
+            load(tmp_path / "a.csv", text.format(failure).encode())
+
+
+def test_a_missing_time_is_named_with_its_line(tmp_path):
+    with pytest.raises(InputError, match="line 3 has no time"):
+        load(tmp_path / "a.csv", CLEAN.replace("0.004,", ",").encode())
