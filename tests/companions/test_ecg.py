@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import sawtooth
 
 from effint import InputError
 from effint.companions import ecg
+from effint.companions.ecg.episodes import find_episodes
 from validation.signals import synthetic_ecg
 
 
@@ -27,7 +30,7 @@ def test_operators_follow_the_equations():
     )
 
 
-@pytest.mark.parametrize("method", ["default", "moments", "entropy"])
+@pytest.mark.parametrize("method", ["default", "rules", "moments", "entropy"])
 def test_every_detector_across_pieces(method):
     signal, beats = synthetic_ecg(400, 360)
     np.testing.assert_allclose(ecg.detect_beats(signal, 360, method) / 360, beats, atol=0.03)
@@ -77,6 +80,38 @@ def test_waves_and_no_p_where_there_is_none(sfreq):
     }
 
 
+def _flutter(seconds, sfreq):
+    """A sawtooth of 280 waves a minute, of which every fourth is conducted."""
+    cycle, times = 60 / 280, np.arange(seconds * sfreq) / sfreq
+    lags = (times + 2 * cycle) % (4 * cycle) - 2 * cycle
+    teeth = gaussian_filter1d(sawtooth(2 * np.pi * times / cycle + 1, 0.7), 0.01 * sfreq)
+    beats = np.exp(-0.5 * (lags / 0.011) ** 2) + 0.15 * np.exp(-0.5 * ((lags - 0.26) / 0.04) ** 2)
+    return beats + 0.12 * teeth + np.random.default_rng(0).normal(0, 0.008, len(times))
+
+
+@pytest.mark.parametrize("sfreq", [128, 500])
+def test_an_episode_of_flutter_is_flagged_and_has_no_p(sfreq):
+    sinus = synthetic_ecg(30, sfreq)[0]
+    waves = ecg.delineate(np.concatenate([sinus, _flutter(30, sfreq), sinus]), sfreq)
+    ((rhythm, *edges),) = find_episodes(waves, sfreq).to_numpy()
+    assert rhythm == "flutter"
+    np.testing.assert_allclose(np.array(edges) / sfreq, (30, 60), atol=5)  # half a window
+    assert set(waves["wave"][waves["peak"].between(*edges)]) == {"QRS", "T"}
+    outside = waves["wave"][~waves["peak"].between(25 * sfreq, 65 * sfreq)].value_counts()
+    assert outside["P"] == pytest.approx(outside["QRS"], abs=1)
+
+
+@pytest.mark.parametrize("rr", [0.45, 0.8, 1.4])
+def test_sinus_rhythm_is_not_flagged(rr):
+    assert set(ecg.delineate(synthetic_ecg(20, 250, rr=rr)[0], 250)["rhythm"]) == {"other"}
+
+
+@pytest.mark.parametrize("beats", [[], [0], [0, 1, 2, 3, 4], [1, 700, 701, 1400, 2499]])
+def test_any_beats_may_be_given(beats):
+    waves = ecg.delineate(synthetic_ecg(10, 250)[0], 250, beats)
+    assert waves["peak"][waves["wave"] == "QRS"].tolist() == beats
+
+
 def test_variability():
     beats = np.cumsum([0, 800, 860, 820, 400, 830, 810])
     every = ecg.heart_rate_variability(beats[:4], 1000)
@@ -101,6 +136,6 @@ def test_scores_on_the_tuning_records(real_data):
     from validation import ecg as scoring
 
     beats = scoring.score_beats(ecg.detect_beats, real_data)
-    assert beats["unpaced"] >= 99.4 and beats["paced"] >= 99.5
+    assert beats["unpaced"] >= 99.75 and beats["paced"] >= 99.5
     waves = scoring.score_waves(scoring.our_waves, real_data)
     assert waves["P"][0] >= 95 and waves["T"][0] >= 98

@@ -8,11 +8,13 @@ VIEW_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     parser.epilog = (
         "The input may also be a WFDB record (.hea). -o always gets the beats as events."
     )
-    output = companion.add_common_arguments(parser, "the beats", "the P, QRS and T waves", False)
+    output = companion.add_common_arguments(
+        parser, "the beats", "the waves, and episodes of flutter or fibrillation", False
+    )
     output.add_argument(
         "--event-type",
         default="heartbeat",
@@ -35,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--channel", help="a label or a number (default: found by type or label)")
     parser.add_argument(
         "--method",
-        choices=("default", "moments", "entropy"),
+        choices=("default", "rules", "moments", "entropy"),
         default="default",
-        help="the last two are the paper's detectors",
+        help="the default is learned, rules are fixed, and the last two are the paper's detectors",
     )

@@ -11,8 +11,8 @@ from effint._support.jit import kernel
 from effint._support.numbers import FloatArray
 from effint.errors import InputError
 
-PAPER_WINDOW = 17
-_BLOCK = 512
+PAPER_WINDOW = 17  # samples, at a rate that the paper does not give
+_BLOCK = 512  # windows at a time, whose sums then stay in the cache
 
 
 class Potential(NamedTuple):
@@ -26,7 +26,14 @@ class Potential(NamedTuple):
 def entropy_potential(signal: ArrayLike, window: int = PAPER_WINDOW) -> Potential:
     """Return the standard error σ, the entropy H and the potential √(σ² + e^(2H)/4).
 
-    H comes from a histogram of ⌈√window⌉ equal bins between the window's extremes.
+    H comes from a histogram of ⌈√window⌉ equal bins between the window's extremes. Each has the
+    shape of ``signal``, (samples,); σ and the potential have its unit, and ``window`` is samples.
+
+    Examples
+    --------
+    >>> from effint.companions import ecg
+    >>> ecg.entropy_potential(np.arange(5.0), window=3).sigma.round(3).tolist()
+    [nan, 0.577, 0.577, 0.577, nan]
     """
     values, window = _checked(signal, window)
     sigma = np.sqrt(central_moments(values, window)[0] / (window - 1))
@@ -36,7 +43,16 @@ def entropy_potential(signal: ArrayLike, window: int = PAPER_WINDOW) -> Potentia
 
 
 def moment_sum(signal: ArrayLike, window: int = PAPER_WINDOW) -> FloatArray:
-    """Return equation 5: the third and fourth central moments, each over its largest magnitude."""
+    """Return equation 5: the third and fourth central moments, each over its largest magnitude.
+
+    The result has the shape of ``signal``, (samples,), and no unit. ``window`` is in samples.
+
+    Examples
+    --------
+    >>> from effint.companions import ecg
+    >>> ecg.moment_sum([0, 0, 0, 0, 1, 0, 0], window=3).round(3).tolist()
+    [nan, 0.0, 0.0, 2.0, 2.0, 2.0, nan]
+    """
     values, window = _checked(signal, window)
     moments = central_moments(values, window)[1:]
     largest = np.fmax.reduce(np.abs(moments), axis=1, keepdims=True)

@@ -1,22 +1,21 @@
 """The paper's two beat detectors, on the unfiltered signal."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import find_peaks
 
 from effint._support.numbers import FloatArray, IntArray
 from effint.companions.ecg.operators import central_moments, entropy_potential
-from effint.companions.ecg.traces import pieces
+from effint.companions.ecg.traces import Lead, pieces
 
+# Of the maximum: equation 6's, and one above the T waves' potential, as the paper gives none.
 THRESHOLDS = {"moments": 0.01, "entropy": 0.45}
+JOIN = 0.1  # seconds: a QRS complex crosses the threshold several times within its length
 _CYCLES = 3.0  # seconds in which the potential's maximum is taken: a few heart cycles
 
 
 def published_beats(
-    signal: NDArray[Any], sfreq: float, method: str, window: int, threshold: float, join: float
+    signal: Lead, sfreq: float, method: str, window: int, threshold: float, join: float
 ) -> IntArray:
     """One beat for each stretch above the threshold; stretches within ``join`` seconds are one."""
     found, largest = [], np.full((2, 1), 1e-300)

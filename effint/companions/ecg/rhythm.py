@@ -11,6 +11,8 @@ from effint._support.numbers import FloatArray, IntArray
 from effint.errors import InputError
 
 _NORMAL = 0.2  # of the local median: the usual rule for leaving out ectopic and missed beats
+_NEIGHBOURS = 11  # intervals in that median, which then outvotes five ectopic ones
+_NN50 = 0.05 + 1e-9  # seconds; the nudge keeps rounding from counting a step of just 50 ms
 
 
 class Variability(NamedTuple):
@@ -27,7 +29,16 @@ class Variability(NamedTuple):
 
 
 def rr_intervals(beats: ArrayLike, sfreq: float, breaks: ArrayLike = ()) -> FloatArray:
-    """Return the seconds from each beat to the next; NaN across any of the samples ``breaks``."""
+    """Return the seconds from each beat to the next; NaN across any of the samples ``breaks``.
+
+    ``beats`` are samples in rising order, and ``sfreq`` is in Hz.
+
+    Examples
+    --------
+    >>> from effint.companions import ecg
+    >>> ecg.rr_intervals([0, 200, 410, 900], 250, breaks=[500]).tolist()
+    [0.8, 0.84, nan]
+    """
     samples = beat_samples(beats)
     intervals = np.diff(samples) / check.positive("sfreq", sfreq)
     intervals[np.diff(np.searchsorted(np.sort(breaks), samples, side="right")) > 0] = np.nan
@@ -40,12 +51,19 @@ def heart_rate_variability(
     """Return heart rate, SDNN, RMSSD, SDSD and pNN50.
 
     With ``normal_only``, intervals more than 20% from the median of the 11 around them are left
-    out, and differences are taken only between intervals that follow one another.
+    out, and differences are taken only between intervals that follow one another. The other
+    arguments are those of `rr_intervals`.
+
+    Examples
+    --------
+    >>> from effint.companions import ecg
+    >>> round(ecg.heart_rate_variability([0, 190, 400, 600], 250).heart_rate)
+    75
     """
     intervals = rr_intervals(beats, sfreq, breaks)
     known = np.flatnonzero(np.isfinite(intervals))
     if normal_only and len(known):
-        usual = median_filter(intervals[known], 11, mode="mirror")
+        usual = median_filter(intervals[known], _NEIGHBOURS, mode="mirror")
         intervals[known[np.abs(intervals[known] - usual) > _NORMAL * usual]] = np.nan
     normal, steps = (values[np.isfinite(values)] for values in (intervals, np.diff(intervals)))
 
@@ -53,7 +71,7 @@ def heart_rate_variability(
         return float(values.mean()) if len(values) else np.nan
 
     sdnn, sdsd = (float(v.std(ddof=1)) if len(v) > 1 else np.nan for v in (normal, steps))
-    rmssd, pnn50 = mean(steps**2) ** 0.5, mean(np.where(np.abs(steps) > 0.05 + 1e-9, 100.0, 0.0))
+    rmssd, pnn50 = mean(steps**2) ** 0.5, mean(np.where(np.abs(steps) > _NN50, 100.0, 0.0))
     count = np.size(beats)
     return Variability(
         count, len(normal), 60 / mean(normal), mean(normal), sdnn, rmssd, sdsd, pnn50

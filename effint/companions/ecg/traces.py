@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from effint._support.jit import kernel
 from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.errors import InputError
 
+Lead = NDArray[np.number]  # as the caller has it, since a copy of a day's ECG is large
 LOWEST_RATE = 100.0  # a QRS complex of 80 ms then has 8 samples
 SHORTEST_SIGNAL = 2.0  # seconds; at 30 beats a minute it holds one
 _FLAT = 0.3  # seconds without change that no living heart's lead shows
@@ -29,7 +30,7 @@ class Piece(NamedTuple):
     own: slice  # the part of ``values`` that is not margin
 
 
-def checked(signal: ArrayLike, sfreq: float) -> tuple[NDArray[Any], float]:
+def checked(signal: ArrayLike, sfreq: float) -> tuple[Lead, float]:
     """Return one lead, not copied, and its rate."""
     values, sfreq = check.real_array("signal", signal, "samples"), check.positive("sfreq", sfreq)
     if sfreq < LOWEST_RATE:
@@ -44,7 +45,7 @@ def checked(signal: ArrayLike, sfreq: float) -> tuple[NDArray[Any], float]:
     return values, sfreq
 
 
-def pieces(signal: NDArray[Any], sfreq: float, multiple: int = 1) -> Iterator[Piece]:
+def pieces(signal: Lead, sfreq: float, multiple: int = 1) -> Iterator[Piece]:
     """Cut a signal up, so that memory does not grow with it. Cuts are at multiples of a number."""
     length, margin = (int(time * sfreq) // multiple * multiple for time in (_PIECE, _MARGIN))
     for start in range(0, len(signal), length):
@@ -56,7 +57,7 @@ def pieces(signal: NDArray[Any], sfreq: float, multiple: int = 1) -> Iterator[Pi
         )
 
 
-def gap_starts(signal: NDArray[Any], sfreq: float) -> IntArray:
+def gap_starts(signal: Lead, sfreq: float) -> IntArray:
     """The samples at which a flat stretch or a run of NaN begins."""
     starts = [
         first + own.start + np.flatnonzero((~sound & np.append(True, sound[:-1]))[own])

@@ -1,23 +1,18 @@
 """The onset, peak and offset of each beat's P wave, QRS complex and T wave. Times are seconds."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, percentile_filter
+from scipy.ndimage import median_filter, percentile_filter
 
 from effint._support.jit import kernel
 from effint._support.numbers import BoolArray, FloatArray, IntArray
-from effint.companions.ecg.operators import central_moments
-from effint.companions.ecg.traces import band_pass, pieces
+from effint.companions.ecg.atrial import rhythm_of_beats
+from effint.companions.ecg.complexes import Complexes, find_complexes, working_stride
+from effint.companions.ecg.network import Network
+from effint.companions.ecg.traces import Lead, pieces
 
 WAVES = ("P", "QRS", "T")
-_BAND = (0.4, 45.0)  # Hz: the monitoring band, which leaves the waves' shapes alone
-_WORKING_RATE = 400.0
-# A QRS complex lasts while the sliding σ is above a share of its peak and a multiple of its median.
-_QRS_WINDOW, _QRS_SHARE, _QRS_NOISE = 0.024, 0.055, 2.0
-_QRS_REST = 0.016  # a shorter lull is only the tip of Q or S
-_QRS_REACH = (0.14, 0.16)
 # For P and T: the smoothing, the sides that a peak must stand out from, and each flank's length.
 _P_SMOOTH, _P_SIDE, _P_FLANKS = 0.012, 0.07, (0.09, 0.06)
 _T_SMOOTH, _T_SIDE, _T_FLANKS = 0.016, 0.08, (0.15, 0.10)
@@ -25,20 +20,36 @@ _P_REACH = 0.3  # before the QRS complex, enough for a first-degree block
 _T_USUAL, _T_SD, _T_LATEST = 0.33, 0.1, 0.47  # T's peak, at an RR of 1 s; Bazett's rule scales it
 _CONCORDANCE = 0.25  # T more often points the way of R than not
 _SMALLEST = {"P": 0.01, "T": 0.004}  # of the QRS complex's height
-_NEIGHBOURS = 8
+_NEIGHBOURS = 8  # beats on each side whose P waves are compared: about a resting strip
+# The likeness at which a P wave recurs. Irregular beats, whose intervals change by this share,
+# need more, as fibrillation's waves then match by chance.
 _ALIKE, _ALIKE_IF_IRREGULAR, _IRREGULAR = 0.55, 0.9, 0.08
+_BEST_MATCHES = 0.75  # the quantile of a wave's likenesses, as every other beat may be ectopic
+_MOST_BEATS = 60  # the percentile of the neighbours' likenesses that says whether P is usual here
+_LONGEST_CYCLE = 1.5  # a longer pause delays T no further
+_T_SLACK, _T_ROOM = 0.04, 0.75  # beyond Bazett's limit, and the share of the cycle that T may take
+_ST_SEGMENT, _PR_SEGMENT = 0.06, 0.02  # the least time between the complex and the peak of T or P
 
 
-def find_waves(signal: NDArray[Any], sfreq: float, beats: IntArray) -> FloatArray:
-    """Return (beats, P | QRS | T, onset | peak | offset) in samples; NaN for an absent wave."""
-    stride = max(int(sfreq / _WORKING_RATE), 1)
-    marks = np.full((len(beats), len(WAVES), 3), np.nan)
+class Waves(NamedTuple):
+    """What is known of each beat."""
+
+    marks: FloatArray  # (beats, P | QRS | T, onset | peak | offset) in samples; NaN if absent
+    rhythms: IntArray  # indices into RHYTHMS
+
+
+def find_waves(signal: Lead, sfreq: float, beats: IntArray, network: Network) -> Waves:
+    """Delineate the beats, and let the network judge their rhythm."""
+    stride = working_stride(sfreq)
+    marks, rhythms = np.full((len(beats), len(WAVES), 3), np.nan), np.zeros(len(beats), np.int64)
     for values, sound, first, own in pieces(signal, sfreq, stride):
         near = np.flatnonzero((beats >= first) & (beats < first + len(values)))
         if not len(near):
             continue
-        trace, peaks = band_pass(values, sfreq, *_BAND)[::stride], beats[near] - first
-        found = stride * _delineate(trace, sfreq / stride, peaks // stride)
+        peaks = beats[near] - first
+        complexes = find_complexes(values, sfreq, peaks)
+        rhythm = rhythm_of_beats(complexes, network)
+        found = stride * _delineate(complexes, rhythm > 0)
         found[:, 1] = np.column_stack([found[:, 1, 0], peaks, np.maximum(found[:, 1, 2], peaks)])
         gaps = np.append(0, np.cumsum(~sound))
         spans = np.nan_to_num(found[:, ::2]).astype(np.int64)
@@ -47,45 +58,21 @@ def find_waves(signal: NDArray[Any], sfreq: float, beats: IntArray) -> FloatArra
             | (gaps[spans[..., 2]] - gaps[spans[..., 0]] > np.ptp(spans, axis=-1) / 4)
         ] = np.nan
         mine = (peaks >= own.start) & (peaks < own.stop)
-        marks[near[mine]] = first + found[mine]
-    return marks
+        marks[near[mine]], rhythms[near[mine]] = first + found[mine], rhythm[mine]
+    return Waves(marks, rhythms)
 
 
-def _delineate(trace: FloatArray, rate: float, beats: IntArray) -> FloatArray:
-    onsets, offsets = _complexes(trace, rate, beats)
+def _delineate(complexes: Complexes, without_p: BoolArray) -> FloatArray:
+    trace, rate, beats, onsets, offsets, _ = complexes
     sizes = np.array([np.ptp(trace[a : b + 1]) for a, b in zip(onsets, offsets, strict=True)])
-    slow = trace.copy()
-    for onset, offset in zip(onsets, offsets, strict=True):
-        slow[onset : offset + 1] = np.linspace(trace[onset], trace[offset], offset - onset + 1)
     signs = np.sign(trace[beats] - trace[onsets])
-    t_waves = _t_waves(
-        gaussian_filter1d(slow, _T_SMOOTH * rate), rate, onsets, offsets, sizes, signs
-    )
+    t_waves = _t_waves(complexes.slow(_T_SMOOTH), rate, onsets, offsets, sizes, signs)
     # P may ride on the end of the T wave before it.
     earliest = np.append(0, np.fmax(offsets, t_waves[:, 1:].mean(axis=1))[:-1]).astype(np.int64)
-    p_waves = _p_waves(gaussian_filter1d(slow, _P_SMOOTH * rate), rate, earliest, onsets, sizes)
+    p_waves = _p_waves(complexes.slow(_P_SMOOTH), rate, earliest, onsets, sizes)
+    p_waves[without_p] = np.nan
     t_waves[:-1, 2] = np.where(p_waves[1:, 0] < t_waves[:-1, 2], p_waves[1:, 0], t_waves[:-1, 2])
     return np.stack([p_waves, np.column_stack([onsets, beats, offsets]), t_waves], axis=1)
-
-
-def _complexes(trace: FloatArray, rate: float, beats: IntArray) -> tuple[IntArray, IntArray]:
-    half, rest = max(round(_QRS_WINDOW * rate / 2), 1), max(round(_QRS_REST * rate), 1)
-    spread = np.sqrt(central_moments(np.pad(trace, half, "edge"), 2 * half + 1)[0])
-    middles = np.concatenate([[0], (beats[1:] + beats[:-1]) // 2, [len(trace) - 1]])
-    edges = np.empty((2, len(beats)), np.int64)
-    for beat, peak in enumerate(beats):
-        around = spread[max(peak - round(0.4 * rate), 0) : peak + round(0.4 * rate)]
-        level = max(_QRS_SHARE * around.max(), _QRS_NOISE * np.median(around))
-        for side, step in enumerate((-1, 1)):
-            reach = min(round(_QRS_REACH[side] * rate), abs(middles[beat + side] - peak))
-            outward = spread[peak::step][: reach + 1]
-            steepest = int(np.argmax(outward[: round(0.05 * rate) + 1]))
-            ahead = maximum_filter1d(outward, rest, origin=-(rest // 2))[steepest:]
-            quiet = np.flatnonzero(ahead < level)
-            edges[side, beat] = peak + step * (
-                steepest + (quiet[0] if len(quiet) else ahead.argmin())
-            )
-    return edges[0], edges[1]
 
 
 def _t_waves(
@@ -98,14 +85,14 @@ def _t_waves(
 ) -> FloatArray:
     waves = np.full((len(onsets), 3), np.nan)
     intervals = np.diff(onsets) if len(onsets) > 1 else np.array([rate])
-    following = np.minimum(np.append(intervals, intervals[-1]), 1.5 * rate)
+    following = np.minimum(np.append(intervals, intervals[-1]), _LONGEST_CYCLE * rate)
     for beat, limits in enumerate(
         zip(offsets, np.append(onsets[1:], len(smooth) - 1), strict=True)
     ):
         scale = np.sqrt(following[beat] * rate)
-        last = onsets[beat] + min((_T_LATEST * scale + 0.04 * rate), 0.75 * following[beat])
+        last = onsets[beat] + min((_T_LATEST * scale + _T_SLACK * rate), _T_ROOM * following[beat])
         peaks, heights = _humps(
-            smooth, limits[0] + round(0.06 * rate), int(last), round(_T_SIDE * rate), *limits
+            smooth, limits[0] + round(_ST_SEGMENT * rate), int(last), round(_T_SIDE * rate), *limits
         )
         timely = np.exp(-0.5 * ((peaks - onsets[beat] - _T_USUAL * scale) / (_T_SD * rate)) ** 2)
         scores = (np.abs(heights) + _CONCORDANCE * signs[beat] * heights) * timely
@@ -123,7 +110,7 @@ def _p_waves(
     for beat, onset in enumerate(onsets):
         first = onset - round(_P_REACH * rate)
         limits = max(earliest[beat], first - side), onset
-        peaks, heights = _humps(smooth, first, onset - round(0.02 * rate), side, *limits)
+        peaks, heights = _humps(smooth, first, onset - round(_PR_SEGMENT * rate), side, *limits)
         if (
             len(peaks)
             and abs(heights[best := np.abs(heights).argmax()]) > _SMALLEST["P"] * sizes[beat]
@@ -184,13 +171,11 @@ def _recurring(smooth: FloatArray, rate: float, onsets: IntArray, peaks: FloatAr
             slopes[max(beat - _NEIGHBOURS, 0) : beat + _NEIGHBOURS + 1, near],
         )
         likeness = np.sort(2 * theirs @ own / (np.sum(theirs**2, axis=1) + own @ own + 1e-300))[:-1]
-        matches[beat] = likeness[
-            int(0.75 * (len(likeness) - 1) + 0.5)
-        ]  # every other beat may be ectopic
+        matches[beat] = likeness[int(_BEST_MATCHES * (len(likeness) - 1) + 0.5)]
     intervals, span = np.diff(onsets), 2 * _NEIGHBOURS + 1
     jitter = median_filter(
         np.abs(np.diff(intervals)) / np.maximum(intervals[1:], 1), span, mode="reflect"
     )
     needed = np.where(np.pad(jitter, 1, "edge") > _IRREGULAR, _ALIKE_IF_IRREGULAR, _ALIKE)
-    usual = percentile_filter(matches, 60, span, mode="reflect") > needed
+    usual = percentile_filter(matches, _MOST_BEATS, span, mode="reflect") > needed
     return matches > np.where(usual, _ALIKE, _ALIKE_IF_IRREGULAR)
