@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import pywt
 from scipy.signal import chirp
 
 from effint import InputError
@@ -105,3 +106,27 @@ def test_conditions_are_compared():
 def test_bad_input(options, cause):
     with pytest.raises(InputError, match=cause):
         extrema.trace_chains(**{"signal": NOISE, "sfreq": 500} | options)
+
+
+def test_statistics_see_a_steady_rhythm_in_any_unit():
+    noise = np.random.default_rng(0).normal(size=2000)
+    rhythm = noise + 2 * np.sin(2 * np.pi * 10 * np.arange(2000) / 200)
+    plain, steady, scaled = (
+        extrema.trace_chains(signal, 200, freqs=(4, 30)) for signal in (noise, rhythm, rhythm / 1e6)
+    )
+    assert steady.statistics((8, 13))["mean_duration"] > 9
+    assert plain.statistics((8, 13))["mean_duration"] < 1
+    np.testing.assert_allclose(scaled.statistics(), steady.statistics())
+    assert steady.statistics().filter(like="maximum_energy").sum() == pytest.approx(1)
+    assert steady.statistics((80, 90)).dropna().to_dict() == {"share_of_maxima": 0}
+
+
+def test_the_ridges_are_those_of_pywavelets():
+    samples, scales = np.arange(1500), np.arange(30, 91)
+    signal = np.sin(samples / 12 + (samples / 260) ** 2)
+    found = extrema.trace_chains(signal, 1, freqs=(6 / (2 * np.pi * 90), 6 / (2 * np.pi * 30)))
+    ridge = found.points[found.points["time"].between(500, 1000)]
+    theirs = pywt.cwt(signal, scales, f"cmor2-{3 / np.pi}", method="fft", precision=16)[0]
+    peaks = scales[np.argmax(np.abs(theirs) ** 2 / scales[:, None], axis=0)]
+    assert len(ridge) == 501
+    np.testing.assert_allclose(3 / np.pi / ridge["freq"], peaks[500:1001], atol=1.001)

@@ -22,13 +22,20 @@ from effint._support.numbers import IntArray
 from effint.companions.extrema import linking
 from effint.companions.extrema.areas import find_areas
 from effint.companions.extrema.points import CONE, OMEGAS, Points, find_points
+from effint.companions.extrema.statistics import chain_statistics
 from effint.errors import InputError
 
 __all__ = ["Chains", "compare_conditions", "trace_chains"]
 
-_SMALLEST_SCALE = {"morlet": 3, "wave": 1}
-_LARGEST_SCALE, _MOST_SCALES = 200, 2000
-_FEWEST_EXPECTED = 5
+_SMALLEST_SCALE = {
+    "morlet": 3,
+    "wave": 1,
+}  # samples; a smaller wavelet passes the Nyquist frequency
+_LARGEST_SCALE = 200  # samples, by default: about 1 Hz at the usual rates of EEG
+_MOST_SCALES = 2000  # on request; time and memory grow with them
+_FEWEST_SCALES = 5  # which hold a maximum and a minimum, each with its neighbours
+_WIDEST_REACH = 100  # samples of u; the time that linking takes grows with it
+_FEWEST_EXPECTED = 5  # in a cell of χ²'s table: Cochran's rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +63,32 @@ class Chains:
     def __repr__(self) -> str:
         return f"<Chains: {len(self.chains)} chains, {len(self.areas)} areas of convergence>"
 
+    def statistics(self, band: tuple[float, float] | None = None) -> pd.Series:
+        """Describe the chains by one row of numbers, to compare recordings or people with.
+
+        Parameters
+        ----------
+        band : (float, float), optional
+            Only the chains and areas whose mean frequency lies in this range, in Hz.
+
+        Returns
+        -------
+        Series
+            Of the chains of maxima: ``share_of_maxima``, the band's share of all their points;
+            ``mean_duration`` in seconds; ``areas_per_chain``. Then the share of each type, such as
+            ``maximum_frequency_rising``, ``minimum_energy_constant`` and ``area_final``. Means
+            and shares of no chains at all are NaN.
+
+        Examples
+        --------
+        >>> from effint.companions import extrema
+        >>> found = extrema.trace_chains(np.sin(2 * np.pi * 10 * np.arange(500) / 100), 100)
+        >>> float(found.statistics((8, 13))["maximum_frequency_constant"])
+        1.0
+        """
+        limits = (0.0, np.inf) if band is None else check.span("band", band, "Hz")
+        return chain_statistics(self.chains, self.areas, limits)
+
 
 def trace_chains(
     signal: ArrayLike,
@@ -82,6 +115,20 @@ def trace_chains(
         Points at scale a are near if they are within v·a + u samples in time and in scale.
     min_points : int
         Shorter chains are dropped.
+
+    Returns
+    -------
+    Chains
+
+    Examples
+    --------
+    Two sinusoids give two chains of maxima that never meet.
+
+    >>> from effint.companions import extrema
+    >>> samples = np.arange(2000)
+    >>> found = extrema.trace_chains(np.sin(samples / 10) + np.sin(samples / 25), 1000)
+    >>> len(found.areas)
+    0
     """
     values, sfreq = check.real_array("signal", signal, "samples"), check.positive("sfreq", sfreq)
     to_hertz = OMEGAS[check.one_of("wavelet", wavelet, tuple(OMEGAS))] * sfreq / (2 * np.pi)
@@ -90,8 +137,10 @@ def trace_chains(
         check.finite("v", v),
         check.whole("min_points", min_points),
     )
-    if not 0 <= v <= 1 or u > 100:
-        raise InputError(f"u is {u:g} and v is {v:g}; u may reach 100, and v lies from 0 to 1.")
+    if not 0 <= v <= 1 or u > _WIDEST_REACH:
+        raise InputError(
+            f"u is {u:g} and v is {v:g}; u may reach {_WIDEST_REACH}, and v lies from 0 to 1."
+        )
     if not np.isfinite(values).any():
         raise InputError("The signal is all NaN.")
     points = find_points(values, _scales(len(values), sfreq, to_hertz, wavelet, freqs), wavelet)
@@ -133,6 +182,16 @@ def compare_conditions(
     -------
     DataFrame
         ``of``, ``types``, ``n_first``, ``n_second``, ``chi2``, ``dof``, ``pvalue``, ``cramers_v``.
+        Neighbouring chains are not independent, so the p-values are too small; to compare
+        recordings, test their `Chains.statistics`.
+
+    Examples
+    --------
+    >>> from effint.companions import extrema
+    >>> noise = np.random.default_rng(0).normal(size=(2, 1000))
+    >>> first, second = (extrema.trace_chains(signal, 250) for signal in noise)
+    >>> extrema.compare_conditions(first, second)["types"].tolist()[:3]
+    ['frequency_type', 'energy_type', 'cross_type']
     """
     groups = [[own] if isinstance(own, Chains) else list(own) for own in (first, second)]
     if not all(own and all(isinstance(item, Chains) for item in own) for own in groups):
@@ -160,10 +219,10 @@ def _scales(length: int, sfreq: float, to_hertz: float, wavelet: str, freqs: Any
             )
         smallest, largest = max(int(to_hertz / high), smallest), int(np.ceil(to_hertz / low))
     scales = np.arange(smallest, min(largest, int(length / (2 * CONE))) + 1)
-    if len(scales) < 5:
+    if len(scales) < _FEWEST_SCALES:
         raise InputError(
             f"The signal is too short, or freqs too narrow: {length} samples leave {len(scales)} "
-            "scales outside the cone of influence, and chains need 5."
+            f"scales outside the cone of influence, and chains need {_FEWEST_SCALES}."
         )
     return scales
 

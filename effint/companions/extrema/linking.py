@@ -8,7 +8,8 @@ from effint._support.jit import kernel
 from effint._support.numbers import FloatArray, IntArray
 
 TYPES = ("constant", "rising", "falling", "rising_falling", "falling_rising")
-_LEAST_DRIFT = 0.03  # of the frequency, and more than one step of scale
+_LEAST_DRIFT = 0.03  # of the frequency
+_LEAST_STEPS = 1.5  # of scale, as one step may be rounding alone
 _LEAST_SWELL = 0.1  # of the energy
 _TURN = 0.25  # of a chain's whole range, for a turn to count
 
@@ -59,7 +60,7 @@ def number_chains(successors: IntArray) -> IntArray:
 
 def frequency_types(scales: IntArray, firsts: IntArray, lasts: IntArray) -> Any:
     """Name each chain's course of frequency. The points of a chain lie together, in order."""
-    least = np.maximum(_LEAST_DRIFT, 1.5 / np.minimum(scales[firsts], scales[lasts]))
+    least = np.maximum(_LEAST_DRIFT, _LEAST_STEPS / np.minimum(scales[firsts], scales[lasts]))
     return _courses(-np.log(scales), firsts, lasts, least)
 
 
