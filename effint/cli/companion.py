@@ -1,26 +1,22 @@
 """What the companions' commands share: flags, signals, the loop over them, and the outputs."""
 
 import argparse
-import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from effint._support.checks import span
-from effint._support.jit import map_threads
-from effint._support.progress import progress_bar
-from effint.errors import EffintWarning, InputError
+from effint.analysis.detected_events import DetectedEvents
+from effint.errors import InputError
 from effint.plots.figures import check_figure_path, figure_writer
-from effint.plots.marked_signals import plot_marked_signals
+from effint.plots.marked_signals import PAGE, plot_events
 from effint.recordings.choosing import select_companion_signals
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
 from effint.recordings.signals import Signals
-from effint.recordings.stretches import Stretch, stretches_of
+from effint.recordings.stretches import Stretch, each_stretch, stretches_of
 from effint.storage import annotations, wfdb_files
 from effint.storage.companions import dataset_with_tables
 from effint.storage.outputs import Writers, check_outputs, write_outputs
@@ -34,15 +30,17 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 _MOMENTS = ("time", "start", "stop")  # columns in seconds from a stretch's start
 _LENGTHS = ("duration", "half_width")
-_DRAWN_SECONDS = 10  # the page that EEG and ECG are read by
-_LEAD_IN = 2  # seconds drawn before the first event, to show what it stands out from
 
 
 class Analysis:
     """One run of a companion on one recording."""
 
     def __init__(
-        self, args: argparse.Namespace, name: str, extra: Sequence[Path | None] = ()
+        self,
+        args: argparse.Namespace,
+        name: str,
+        extra: Sequence[Path | None] = (),
+        types: Sequence[str] = (),
     ) -> None:
         self.args, self.name = args, name
         header = wfdb_files.header_of(args.input)
@@ -59,11 +57,11 @@ class Analysis:
         check_outputs(self.dataset, args.output, outputs, args.overwrite, sources)
         check_figure_path(args.figure)
         check_figure_path(args.draw_events)
-        annotations.check_annotations(args.export_events)
+        annotations.check_annotations(args.export_events, types)
         self.stretches = list(stretches_of(self.dataset))
         self.settings: dict[str, object] = {}
         if args.draw_events and getattr(args, "view_ms", None):
-            self.view(_DRAWN_SECONDS)  # a part outside the data is refused before the work
+            self.view(PAGE)  # a part outside the data is refused before the work
 
     def choose_signals(self) -> None:
         """Pick the channels or components, running ICA if they need it."""
@@ -82,25 +80,7 @@ class Analysis:
         self, work: Callable[[Stretch, int], Outcome], columns: int
     ) -> list[tuple[Stretch, int, Outcome]]:
         """Work on each signal in each stretch, in parallel. Unusable ones are left out."""
-        tasks = [(stretch, column) for column in range(columns) for stretch in self.stretches]
-        errors: dict[int, InputError] = {}
-        with threadpool_limits(1, "blas"), progress_bar(len(tasks), "signals", True) as advance:
-
-            def attempt(number: int) -> Any:
-                try:
-                    return *tasks[number], work(*tasks[number])
-                except InputError as error:
-                    errors[number] = error
-                finally:
-                    advance(1)
-
-            done = [outcome for outcome in map_threads(attempt, range(len(tasks))) if outcome]
-        if not done:
-            raise errors[0]
-        if errors:
-            message = f"{len(errors)} of {len(tasks)} stretches are left out. The first: "
-            warnings.warn(message + str(errors[min(errors)]), EffintWarning, stacklevel=2)
-        return done
+        return each_stretch(work, self.stretches, columns)
 
     def read(self, stretch: Stretch, column: int) -> Any:
         """One signal's samples in a stretch."""
@@ -174,7 +154,7 @@ class Analysis:
         writers = {
             args.csv: csv_writer(next(iter(tables.values()))),
             args.figure: figure_writer(draw),
-            args.export_events: lambda path: self._export_events(path, frame),
+            args.export_events: annotations.events_writer(frame, self.dataset, self.signals),
             args.draw_events: figure_writer(lambda: self._draw_events(frame)),
         }
         write_outputs(stored, args.output, writers | dict(extra or {}))
@@ -186,35 +166,14 @@ class Analysis:
         )
         return 0
 
-    def _export_events(self, path: Path, events: "pd.DataFrame") -> None:
-        labels, numbers = self.signals.labels, (self.signals.indices + 1).tolist()
-        known = self.dataset.channel_labels if self.signals.kind == "channel" else []
-        channels = {label for label in known if known.count(label) == 1}  # MNE renames twins
-        annotations.write_annotations(
-            path, events, dict(zip(labels, numbers, strict=True)), channels
-        )
-
     def _draw_events(self, events: "pd.DataFrame") -> "Figure":
         """The part that --view-ms names, or else one that holds the first event."""
-        srate = self.dataset.srate
-        if getattr(self.args, "view_ms", None) or events.empty:
-            stretch, start, end = self.view(_DRAWN_SECONDS)
-        else:
-            sample = round(events["onset"][0] * srate)
-            stretch = next(own for own in self.stretches if sample < own.stop)
-            start = max((sample - stretch.first) / srate - _LEAD_IN, 0)
-            end = start + _DRAWN_SECONDS
-        first = stretch.first + int(start * srate)
-        stop = min(stretch.first + math.ceil(end * srate), stretch.stop)
-        zero = stretch.time - stretch.first / srate
-        inside = events[(events["onset"] * srate + 0.5).between(stretch.first, stretch.stop)]
-        return plot_marked_signals(
-            self.samples.read(0, first, stop - 1),
-            srate,
-            zero + first / srate,
-            self.signals.labels,
-            inside.assign(onset=inside["onset"] + zero),
-        )
+        found = DetectedEvents(self.dataset, self.signals, events)
+        if not getattr(self.args, "view_ms", None):
+            return plot_events(found)
+        stretch, start, end = self.view(PAGE)
+        zero = stretch.first / self.dataset.srate
+        return plot_events(found, (zero + start, zero + end))
 
 
 def csv_writer(table: "pd.DataFrame") -> Callable[[Path], None]:

@@ -1,25 +1,29 @@
 """``effint ecg``."""
 
 import argparse
-import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from effint._support.numbers import FloatArray, IntArray
 from effint.cli import companion
 from effint.cli.flags.ecg import VIEW_SECONDS
 from effint.companions import ecg
+from effint.companions.ecg.episodes import find_episodes
 from effint.companions.ecg.traces import gap_starts
 from effint.errors import InputError
 from effint.plots.companions import plot_ecg
-from effint.recordings.events import name_of
+from effint.recordings.leads import ecg_lead
 from effint.recordings.run_settings import from_numbers
 from effint.recordings.signals import choose_channels, read_choice
+from effint.recordings.stretches import Stretch
 from effint.storage import wfdb_files
+from effint.storage.annotations import SIGNAL_FIELD
 from matlab_bridge import Dataset
 
-_ECG = re.compile(r"e[ck]g|экг|cardi|heart", re.I)
-_LEADS = ("ii", "mlii", "i", "mli", "iii", "mliii", "v5", "v2", "v1", "v4", "v3", "v6", "avf")
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
 def run(args: argparse.Namespace) -> int:
@@ -27,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     import pandas as pd
 
     annotations = [args.annotations, args.wave_annotations]
-    analysis = companion.Analysis(args, "ecg", annotations)
+    analysis = companion.Analysis(args, "ecg", annotations, [args.event_type])
     dataset, srate = analysis.dataset, analysis.dataset.srate
     if any(annotations):
         wfdb_files.need_wfdb()
@@ -37,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     analysis.settings = {"channel": channel + 1, "label": label, "method": args.method}
     shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
-    def work(stretch: Any, _: int) -> Any:
+    def work(stretch: Stretch, _: int) -> tuple["pd.DataFrame", IntArray]:
         signal = lead[stretch.first : stretch.stop]
         waves = ecg.delineate(signal, srate, ecg.detect_beats(signal, srate, args.method))
         waves[["onset", "peak", "offset"]] += stretch.first
@@ -61,11 +65,22 @@ def run(args: argparse.Namespace) -> int:
             f"Heart rate {figures.heart_rate:.1f} a minute, SDNN {row['sdnn_ms']:.1f} ms, "
             f"RMSSD {row['rmssd_ms']:.1f} ms, pNN50 {figures.pnn50:.1f}%."
         )
-    events, always = [], [{"type": args.event_type, "latency": beat + 1} for beat in beats]
-    for wave, onset, _, offset, _ in waves.itertuples(index=False) if analysis.add_events else ():
-        events.append({"type": f"effint_{wave}", "latency": onset + 1, "duration": offset - onset})
+    for rhythm, count in table["rhythm"].value_counts().drop("other", errors="ignore").items():
+        print(
+            f"{count} beats look like atrial {rhythm}: they get no P wave, and the variability "
+            "of such beats is not the sinus node's. This is no diagnosis."
+        )
+    whose = {SIGNAL_FIELD: label}
+    always = [{"type": args.event_type, "latency": beat + 1, **whose} for beat in beats]
+    events = []
+    for own, _ in done if analysis.add_events else ():
+        for spans in (own[["wave", "onset", "offset"]], find_episodes(own, srate)):
+            events += [
+                {"type": f"effint_{name}", "latency": onset + 1, "duration": offset - onset} | whose
+                for name, onset, offset in spans.itertuples(index=False)
+            ]
 
-    def draw() -> Any:
+    def draw() -> "Figure":
         stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         first, stop = (stretch.first + round(time * srate) for time in (start, end))
         return plot_ecg(
@@ -81,28 +96,18 @@ def run(args: argparse.Namespace) -> int:
     )
 
 
-def _find_lead(dataset: "Dataset", asked: str | None, all_are_leads: bool) -> int:
-
-    if asked is not None:
-        choice = read_choice("channels", from_numbers("channels", asked))
-        if len(indices := choose_channels(dataset, choice).indices) != 1:
-            raise InputError(f"--channel is {asked!r}; name one channel.")
-        return int(indices[0])
-    labels = [label.strip().lower() for label in dataset.channel_labels]
-    for names in (dataset.channel_types, labels):
-        if found := [index for index, name in enumerate(names) if _ECG.search(name)]:
-            return found[0]
-    if leads := [labels.index(lead) for lead in _LEADS if lead in labels]:
-        return leads[0]
-    if all_are_leads or dataset.nbchan == 1:
-        return 0
-    raise InputError(
-        f"{name_of(dataset)} has no channel whose type or label says ECG. Name one with --channel; "
-        f"there are: {', '.join(dataset.channel_labels)}."
-    )
+def _find_lead(dataset: Dataset, asked: str | None, all_are_leads: bool) -> int:
+    if asked is None:
+        return ecg_lead(dataset, all_are_leads)
+    choice = read_choice("channels", from_numbers("channels", asked))
+    if len(indices := choose_channels(dataset, choice).indices) != 1:
+        raise InputError(f"--channel is {asked!r}; name one channel.")
+    return int(indices[0])
 
 
-def _beat_table(dataset: "Dataset", parts: list[Any], beats: Any, intervals: Any) -> Any:
+def _beat_table(
+    dataset: Dataset, parts: list["pd.DataFrame"], beats: IntArray, intervals: FloatArray
+) -> "pd.DataFrame":
     """A row for each beat; times are ms from the recording's start or the epoch's zero."""
     import pandas as pd
 
@@ -123,4 +128,5 @@ def _beat_table(dataset: "Dataset", parts: list[Any], beats: Any, intervals: Any
         for point in ("onset", "peak", "offset"):
             samples = own[point].to_numpy(float)
             columns[f"{wave.lower()}_{point}_ms"] = 1000 * (samples - zeros) / dataset.srate
+    columns["rhythm"] = waves["rhythm"][waves["wave"] == "QRS"].to_numpy()
     return pd.DataFrame(columns)

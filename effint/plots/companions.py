@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _AREAS = {"initial": "C2", "final": "C3", "intermediate": "C0"}
 _WAVES = {"P": "C0", "QRS": "C3", "T": "C2"}
+_RHYTHMS = {"other": "0.3", "fibrillation": "C1", "flutter": "C4"}
 
 
 def plot_chains(found: "Chains", view: tuple[float, float], shift: float, label: str) -> "Figure":
@@ -46,10 +47,10 @@ def plot_ecg(
     waves: "pd.DataFrame",
     view: tuple[int, int],
     shift: float,
-    rr_ms: Any,
+    rr_ms: "pd.Series",
     label: str,
 ) -> "Figure":
-    """The samples in ``view`` with their waves, and all RR intervals."""
+    """The samples in ``view`` with their waves, and all RR intervals, coloured by their rhythm."""
     figure = new_figure(12, 5.5)
     trace, rhythm = figure.subplots(2, height_ratios=(2, 1))
     zero = shift - view[0] / sfreq
@@ -63,6 +64,13 @@ def plot_ecg(
         xlabel="Time (s)", ylabel=f"{literal(label)} (µV)", xlim=zero + np.array(view) / sfreq
     )
     trace.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, markerscale=2)
-    rhythm.plot(np.arange(len(rr_ms)) + 1, rr_ms, ".", color="0.3", markersize=3)
+    numbers, rhythms = np.arange(len(rr_ms)) + 1, waves["rhythm"][waves["wave"] == "QRS"].to_numpy()
+    for name, colour in _RHYTHMS.items():
+        if (chosen := rhythms == name).any():
+            rhythm.plot(numbers[chosen], rr_ms[chosen], ".", color=colour, markersize=3, label=name)
+    if (rhythms != "other").any():
+        rhythm.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, markerscale=4
+        )
     rhythm.set(xlabel="Beat", ylabel="RR interval (ms)")
     return figure

@@ -1,23 +1,75 @@
 """Signals one above the other, with a companion's events drawn on them."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from effint._support import checks as check
 from effint._support.numbers import FloatArray
+from effint.analysis.detected_events import DetectedEvents
+from effint.errors import InputError
 from effint.plots.figures import literal, new_figure
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+PAGE = 10  # seconds: the page that EEG and ECG are read by
+_LEAD_IN = 2  # seconds drawn before the first event, to show what it stands out from
 _ROW_HEIGHT, _HEIGHTS = 0.4, (3.0, 14.0)  # inches: a label fits, and the figure stays a page
 _SPAN = (0.5, 99.5)  # percentiles that fill a row, so that one artefact does not flatten it
 _HALF_ROW = 0.45  # of the distance between rows, which leaves a line between shaded events
 
 
-def plot_marked_signals(
+def plot_events(found: DetectedEvents, view: tuple[float, float] | None = None) -> "Figure":
+    """Draw the searched signals, each at its own scale, with the events on them.
+
+    Parameters
+    ----------
+    found : DetectedEvents
+        From `detect_events`.
+    view : (float, float), optional
+        The part to draw, in seconds as the events' ``onset``; by default 10 s that hold the first
+        event. Of epoched data, only the epoch in which it starts is drawn.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> waves = effint.detect_events("effint-demo/demo.set", "ecg_waves")
+    >>> effint.plot_events(waves, view=(10, 15)).savefig("waves.png")
+    """
+    if not isinstance(found, DetectedEvents):
+        raise InputError(f"found must come from detect_events, and is {type(found).__name__}.")
+    dataset, events, srate = found.dataset, found.table, found.dataset.srate
+    total = dataset.pnts * dataset.trials
+    if view is None:
+        sample = round(events["onset"].min() * srate) if len(events) else 0
+        epoch, within = divmod(sample, dataset.pnts)
+        first = max(min(within - round(_LEAD_IN * srate), dataset.pnts - round(PAGE * srate)), 0)
+        stop = first + round(PAGE * srate)
+    else:
+        start, end = check.span("view", view)
+        if end <= 0 or round(start * srate) >= total:
+            raise InputError(f"view lies outside the data, which last {total / srate:g} s.")
+        epoch, first = divmod(max(round(start * srate), 0), dataset.pnts)
+        stop = max(math.ceil(min(end * srate, total)) - epoch * dataset.pnts, first + 1)
+    origin, zero = epoch * dataset.pnts, dataset.xmin * dataset.is_epoched
+    samples = found.signals.end_to_end(dataset)
+    data = samples.read(0, origin + first, origin + min(stop, dataset.pnts) - 1)
+    events = events[np.round(events["onset"] * srate) // dataset.pnts == epoch]
+    events = events.assign(onset=events["onset"] + zero - origin / srate)
+    figure = _plot_marked(data, srate, zero + first / srate, found.signals.labels, events)
+    if dataset.is_epoched:
+        figure.axes[0].set_xlabel(f"Time (s) in epoch {epoch + 1} of {dataset.trials}")
+    return figure
+
+
+def _plot_marked(
     data: FloatArray, sfreq: float, start: float, labels: Sequence[str], events: "pd.DataFrame"
 ) -> "Figure":
     """Draw (signals, samples) from the time ``start``, each row at its own scale.

@@ -1,16 +1,23 @@
 """A dataset as unbroken stretches, for the methods that know no trials."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from effint._support.jit import map_threads
 from effint._support.numbers import FloatArray, IntArray
+from effint._support.progress import progress_bar
+from effint.errors import EffintWarning, InputError
 from effint.intervals.trials import Trials
 from matlab_bridge import Dataset
 
-_BLOCK = 1 << 16
+Outcome = TypeVar("Outcome")
+_BLOCK = 1 << 16  # samples read at a time, which bounds the memory for all channels
 
 
 @dataclass(frozen=True)
@@ -43,3 +50,29 @@ def stretches_of(dataset: Dataset) -> Iterator[Stretch]:
         yield Stretch(
             first, stop, epoch, dataset.xmin * dataset.is_epoched + within / dataset.srate
         )
+
+
+def each_stretch(
+    work: Callable[[Stretch, int], Outcome], stretches: Sequence[Stretch], columns: int
+) -> list[tuple[Stretch, int, Outcome]]:
+    """Work on each signal in each stretch, in parallel. Unusable ones are left out, and said."""
+    tasks = [(stretch, column) for column in range(columns) for stretch in stretches]
+    errors: dict[int, InputError] = {}
+    with threadpool_limits(1, "blas"), progress_bar(len(tasks), "signals", True) as advance:
+
+        def attempt(number: int) -> tuple[Stretch, int, Outcome] | None:
+            try:
+                return *tasks[number], work(*tasks[number])
+            except InputError as error:
+                errors[number] = error
+                return None
+            finally:
+                advance(1)
+
+        done = [outcome for outcome in map_threads(attempt, range(len(tasks))) if outcome]
+    if not done:
+        raise errors[0]
+    if errors:
+        message = f"{len(errors)} of {len(tasks)} stretches are left out. The first: "
+        warnings.warn(message + str(errors[min(errors)]), EffintWarning, stacklevel=3)
+    return done

@@ -1,20 +1,23 @@
 """A companion's events as one text file that both MNE and EEGLAB read."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effint.errors import InputError
+from effint.recordings.signals import Signals
 from effint.storage.tables import as_cell
+from matlab_bridge import Dataset
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Event = Mapping[str, object]  # as EEGLAB's: type, latency from 1, and perhaps duration and signal
 SIGNAL_FIELD = "effint_signal"
+_COLUMNS = ["onset", "duration", "description", "signal"]
 _HEADER = "# MNE-Annotations\n# onset, duration, description, ch_names, signal\n"
 # MNE's reader knows no quotes, takes # for a comment, and fails on anything beyond ASCII.
 _UNREADABLE = re.compile(r'[,#"]|[^ -~]|^ | $')
@@ -33,6 +36,21 @@ def event_frame(events: Sequence[Event], sfreq: float) -> "pd.DataFrame":
     return pd.DataFrame(columns).sort_values("onset", kind="stable", ignore_index=True)
 
 
+def frame_events(table: "pd.DataFrame", sfreq: float) -> list[Event]:
+    """Return EEGLAB's events for the rows of an `event_frame`."""
+    return [
+        {"type": kind, "latency": round(onset * sfreq) + 1, "duration": round(duration * sfreq)}
+        | ({SIGNAL_FIELD: label} if label else {})
+        for onset, duration, kind, label in table[_COLUMNS].itertuples(index=False)
+    ]
+
+
+def named_channels(dataset: Dataset, signals: Signals) -> set[str]:
+    """The labels that MNE knows too. It renames twins, and has no components in a recording."""
+    known = dataset.channel_labels if signals.kind == "channel" else []
+    return {label for label in known if known.count(label) == 1}
+
+
 def check_annotations(path: Path | None, types: Sequence[str] = ()) -> None:
     """Refuse a name or an event type that MNE could not read back."""
     if path is None:
@@ -47,24 +65,29 @@ def check_annotations(path: Path | None, types: Sequence[str] = ()) -> None:
             )
 
 
-def write_annotations(
-    path: Path, events: "pd.DataFrame", numbers: Mapping[str, int], channels: Collection[str]
-) -> None:
-    """Write an `event_frame`. ``numbers`` gives each signal's number, from 1.
+def events_writer(
+    events: "pd.DataFrame", dataset: Dataset, signals: Signals
+) -> Callable[[Path], None]:
+    """How to write an `event_frame`, with each signal's name and its number from 1.
 
-    MNE refuses a name that is not one of the recording's ``channels``, so components, and those
+    MNE refuses a name that is not one of the recording's channels, so components, and those
     whose label it cannot read, have their number alone. An event of all signals has the number 0.
     """
+    numbers = dict(zip(signals.labels, (signals.indices + 1).tolist(), strict=True))
     names = {
         label: label.replace(":", "{COLON}")  # MNE's own spelling, as a colon parts two names
-        for label in numbers
-        if label in channels and _is_readable(label)
+        for label in named_channels(dataset, signals)
+        if _is_readable(label)
     }
-    with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(_HEADER)
-        for onset, duration, kind, label in events.itertuples(index=False):
-            cells = as_cell(onset), as_cell(duration), kind, names.get(label, "")
-            file.write(f"{','.join(cells)},{numbers.get(label, 0)}\n")
+
+    def write(path: Path) -> None:
+        with path.open("w", encoding="ascii", newline="\n") as file:
+            file.write(_HEADER)
+            for onset, duration, kind, label in events[_COLUMNS].itertuples(index=False):
+                cells = as_cell(onset), as_cell(duration), kind, names.get(label, "")
+                file.write(f"{','.join(cells)},{numbers.get(label, 0)}\n")
+
+    return write
 
 
 def _is_readable(text: str) -> bool:
