@@ -189,7 +189,7 @@ def _with_early_beats(
         if latest < earliest or rng.random() > share:
             continue
         if wave is None or not one_focus:
-            donor, stretch = donors[rng.integers(len(donors))], rng.uniform(0.9, 1.7)
+            donor, stretch = donors[int(rng.integers(len(donors)))], rng.uniform(0.9, 1.7)
             wave = np.interp(np.arange(0, len(donor), 1 / stretch), np.arange(len(donor)), donor)
             wave *= height * rng.choice([-1, 1]) * np.exp(rng.uniform(-1.1, 0.9))
         added.append(before + int(rng.uniform(earliest, latest)))

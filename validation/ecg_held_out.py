@@ -137,7 +137,7 @@ def _resting_counts(data: Path, rest: Resting) -> list[int]:
     found, rhythms = marks[labelled[:, 0], 0, 1], rhythms[labelled[:, 1]]
     hits = match_events(rest.waves["P"][:, 1], found, _TOLERANCE * rest.sfreq).shape[1]
     named = np.sum(rhythms == rhythm_of(rest.rhythm))
-    return [len(rhythms), np.sum(rhythms > 0), named, len(rest.waves["P"]), hits, len(found) - hits]
+    return [len(rhythms), (rhythms > 0).sum(), named, len(rest.waves["P"]), hits, len(found) - hits]
 
 
 @cache

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
@@ -108,7 +109,8 @@ def in_folds(
     lessons: Sequence[Item], learn: Callable[[Sequence[Item]], Learned], folds: int
 ) -> dict[str, Learned]:
     """For each record, what was learned without any lead, excerpt or beat of it."""
-    names, learned = sorted({own.record for own in lessons} - {""}), {}
+    names = sorted({own.record for own in lessons} - {""})
+    learned: dict[str, Learned] = {}
     for fold in range(folds):
         left_out = set(names[fold::folds])
         others = [own for own in lessons if own.record not in left_out]
@@ -117,7 +119,7 @@ def in_folds(
 
 
 def _fit(
-    rows: Sequence[tuple[FloatArray, BoolArray | IntArray]],
+    rows: Sequence[tuple[NDArray[np.floating], BoolArray | IntArray]],
     units: int,
     epochs: int,
     penalty: float = 0.02,

@@ -15,11 +15,7 @@ from effint.recordings.choosing import select_companion_signals
 from effint.recordings.leads import ecg_lead
 from effint.recordings.loading import load_recording
 from effint.recordings.run_settings import Settings
-from effint.recordings.signals import (
-    Signals,
-    choose_channels,
-    choose_components,
-)
+from effint.recordings.signals import Signals, choose_channels, choose_components, read_choice
 from effint.recordings.stretches import Stretch, each_stretch, stretches_of
 from effint.storage import wfdb_files
 from matlab_bridge import Dataset
@@ -71,7 +67,11 @@ def detect_events(
         raise InputError(
             f"{kind!r} has no option {unknown[0]!r}. It has: {', '.join(known) or 'none'}."
         )
-    asked = Settings(channels=channels, components=components, keep_marked=keep_marked)
+    asked = Settings(
+        channels=None if channels is None else read_choice("channels", channels),
+        components=None if components is None else read_choice("components", components),
+        keep_marked=keep_marked,
+    )
     is_path = isinstance(source, str | os.PathLike)
     header = wfdb_files.header_of(Path(str(source)).expanduser()) if is_path else None
     dataset = wfdb_files.read_record(header)[0] if header else load_recording(source)

@@ -80,7 +80,7 @@ def _irregularity(intervals: FloatArray) -> list[float]:
 def _spread_of_intervals(ratios: FloatArray) -> list[float]:
     """A premature beat shortens an interval. When flutter's block deepens, they only lengthen."""
     logs = np.log(ratios).clip(-1, 1)
-    return [logs.min(), logs.max(), np.mean(logs < -_CHANGED), np.mean(logs > _CHANGED)]
+    return [logs.min(), logs.max(), (logs < -_CHANGED).mean(), (logs > _CHANGED).mean()]
 
 
 def _mean_cycle(

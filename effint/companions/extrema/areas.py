@@ -1,13 +1,13 @@
 """Areas of extremes' convergence (equations 5 to 8), with the paper's five classifications."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from effint._support.jit import kernel
-from effint._support.numbers import IntArray
+from effint._support.numbers import BoolArray, IntArray
 from effint.companions.extrema.points import Points
 
 if TYPE_CHECKING:
@@ -15,7 +15,12 @@ if TYPE_CHECKING:
 
 
 def find_areas(
-    points: Points, owners: IntArray, is_anchor: Any, chains: "pd.DataFrame", u: float, v: float
+    points: Points,
+    owners: IntArray,
+    is_anchor: BoolArray,
+    chains: "pd.DataFrame",
+    u: float,
+    v: float,
 ) -> "pd.DataFrame":
     """Return a row for each area, with times as samples.
 
@@ -44,7 +49,7 @@ def find_areas(
     )
     area, chain = np.unique([areas[position], owners[near]], axis=1)
 
-    def count(marked: Any) -> IntArray:
+    def count(marked: BoolArray) -> IntArray:
         return np.bincount(area[marked], minlength=len(table))
 
     is_maximum = (chains["kind"] == "maximum").to_numpy()[chain]
@@ -85,7 +90,9 @@ def _components(count: int, one: IntArray, other: IntArray) -> IntArray:
 
 
 @kernel
-def _neighbours(samples: IntArray, scales: IntArray, anchors: IntArray, u: float, v: float) -> Any:
+def _neighbours(
+    samples: IntArray, scales: IntArray, anchors: IntArray, u: float, v: float
+) -> IntArray:
     """Equation 7: every pair of an anchor and a point near it, itself included."""
     pairs = [(0, 0)][:0]
     for anchor in anchors:

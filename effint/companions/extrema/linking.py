@@ -1,11 +1,10 @@
 """Link extrema into chains (equation 3), and give each chain its types."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from effint._support.jit import kernel
-from effint._support.numbers import FloatArray, IntArray
+from effint._support.numbers import BoolArray, FloatArray, IntArray
 
 TYPES = ("constant", "rising", "falling", "rising_falling", "falling_rising")
 _LEAST_DRIFT = 0.03  # of the frequency
@@ -15,7 +14,9 @@ _TURN = 0.25  # of a chain's whole range, for a turn to count
 
 
 @kernel
-def link(samples: IntArray, scales: IntArray, is_maximum: Any, u: float, v: float) -> IntArray:
+def link(
+    samples: IntArray, scales: IntArray, is_maximum: BoolArray, u: float, v: float
+) -> IntArray:
     """Return each point's successor, or -1.
 
     The nearest pairs in time are linked first, and of those the nearest in scale. Neither rule
@@ -58,18 +59,20 @@ def number_chains(successors: IntArray) -> IntArray:
     return chains
 
 
-def frequency_types(scales: IntArray, firsts: IntArray, lasts: IntArray) -> Any:
+def frequency_types(scales: IntArray, firsts: IntArray, lasts: IntArray) -> NDArray[np.str_]:
     """Name each chain's course of frequency. The points of a chain lie together, in order."""
     least = np.maximum(_LEAST_DRIFT, _LEAST_STEPS / np.minimum(scales[firsts], scales[lasts]))
     return _courses(-np.log(scales), firsts, lasts, least)
 
 
-def energy_types(powers: FloatArray, firsts: IntArray, lasts: IntArray) -> Any:
+def energy_types(powers: FloatArray, firsts: IntArray, lasts: IntArray) -> NDArray[np.str_]:
     """The same for its energy."""
     return _courses(powers, firsts, lasts, _LEAST_SWELL * np.maximum.reduceat(powers, firsts))
 
 
-def _courses(values: FloatArray, firsts: IntArray, lasts: IntArray, least: FloatArray) -> Any:
+def _courses(
+    values: FloatArray, firsts: IntArray, lasts: IntArray, least: FloatArray
+) -> NDArray[np.str_]:
     top, bottom = np.maximum.reduceat(values, firsts), np.minimum.reduceat(values, firsts)
     first, last = values[firsts], values[lasts]
     hill, valley = top - np.maximum(first, last), np.minimum(first, last) - bottom

@@ -1,19 +1,19 @@
 """The local maxima and minima along scale in each column of W²(a, b)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from effint._support.jit import kernel
-from effint._support.numbers import ComplexArray, FloatArray, IntArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray
 from effint.timefreq.continuous import transform_blocks
 
 # Each wavelet's angular frequency at scale 1: a sinusoid of ω radians a sample peaks at a = this/ω.
 OMEGAS = {"morlet": 6.0, "wave": 1.0}
 CONE = 2.5  # scales from an end of the signal, within which the end shows
 _SUPPORT = 5.5  # scales; a shorter wavelet has ripples along scale, which would be extrema
-_FLOOR = 1e-7  # of a column's largest power
+_FLOOR = 1e-7  # of a column's largest power; below it the cut wavelet's ripples are extrema
 
 
 class Points(NamedTuple):
@@ -22,16 +22,15 @@ class Points(NamedTuple):
     samples: IntArray
     scales: IntArray
     powers: FloatArray
-    is_maximum: Any
-    at_edge: Any  # its wavelet touches an end of the signal, or it nears one of the scales
+    is_maximum: BoolArray
+    at_edge: BoolArray  # its wavelet touches an end of the signal, or it nears one of the scales
 
-    def only(self, chosen: Any) -> "Points":
+    def only(self, chosen: BoolArray | IntArray) -> "Points":
         """Some of the points."""
-        columns: list[Any] = [column[chosen] for column in self]
-        return Points(*columns)
+        return Points._make(column[chosen] for column in self)
 
 
-def find_points(signal: NDArray[Any], scales: IntArray, wavelet: str) -> Points:
+def find_points(signal: NDArray[np.number], scales: IntArray, wavelet: str) -> Points:
     """Transform a signal, and keep only the extrema."""
     wavelets = [_wavelet(wavelet, scale) for scale in scales]
     finite = np.isfinite(signal)
@@ -62,7 +61,7 @@ def _wavelet(name: str, scale: int) -> ComplexArray:
 
 
 @kernel
-def _extrema(power: FloatArray, tops: IntArray) -> tuple[IntArray, IntArray, Any]:
+def _extrema(power: FloatArray, tops: IntArray) -> tuple[IntArray, IntArray, BoolArray]:
     kinds = np.zeros(power.shape, np.int8)
     for column in range(len(power)):
         own = power[column, : tops[column]]
