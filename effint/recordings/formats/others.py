@@ -25,6 +25,8 @@ NSX = tuple(f".ns{number}" for number in range(1, 7))
 _GZIP = b"\x1f\x8b"
 _FIF = struct.pack(">3i", 100, 31, 20)  # its first tag: the file's identity, of 20 bytes
 _KIT_SECTIONS = struct.pack("<3i", 0, 16, 32)  # the first entry of its directory describes that
+# The least that MNE accepts in a Persyst layout. A dataset keeps none of it.
+_NO_PATIENT = "\n[Patient]\nSex=\nHand=\nBirthDate=//\nTestDate=01/01/2000\nTestTime=00:00:00\n"
 
 
 def starts(pattern: bytes, packed: bool = False) -> Test:
@@ -93,10 +95,7 @@ def read_persyst(path: Path, scratch: Path) -> Opened:
     if data is None:
         raise RecordingError(f"its samples are missing; put {path.stem}.dat in the same folder.")
     text = entry.sub(f"File={linked(scratch, {'.dat': data}).name}", text)
-    text = (
-        re.sub(r"(?ims)^\[Patient\].*?(?=^\[|\Z)", "", text)
-        + "\n[Patient]\nSex=\nHand=\nBirthDate=//\n"
-    )
+    text = re.sub(r"(?ims)^\[Patient\].*?(?=^\[|\Z)", "", text) + _NO_PATIENT
     (tidy := scratch / "recording.lay").write_text(text, errors="replace")
     return Opened(mne.io.read_raw_persyst(tidy), [data])
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -227,7 +228,9 @@ def _seconds(column: Column, key: str, unit: str, rate: float) -> FloatArray:
     times, named = column.astype(float), _TIME.fullmatch(key)
     if scale := _SECONDS.get(folded(unit) or (named[1] if named else "")):
         return times * scale
-    step = np.nanmean(np.sort(np.diff(times))[len(times) // 100 : -len(times) // 100 or None])
+    steps = np.sort(np.diff(times))
+    odd = ceil(len(steps) / 100) * (len(steps) > 2)  # at either end: pauses, and starts of epochs
+    step = np.nanmean(steps[odd : len(steps) - odd])
     if not step >= _LONGEST_STEP:
         return times
     if rate and step == 1:  # it counts samples

@@ -1,4 +1,4 @@
-"""Neuroscan, GDF, EGI, XDF and FieldTrip."""
+"""The formats that need only a test or two each."""
 
 import numpy as np
 import pytest
@@ -56,3 +56,36 @@ def test_fieldtrips_trials_become_epochs(tmp_path):
     assert (dataset.trials, dataset.xmin, events_of(dataset)) == (2, -0.5, [("3", 51), ("5", 251)])
     assert dataset.event[1].trialinfo2 == 0.6
     np.testing.assert_allclose(dataset.samples, WAVES)
+
+
+def test_persyst_after_renaming_and_without_a_patient(tmp_path):
+    (tmp_path / "a.dat").write_bytes(WAVES.T.astype("<i2").tobytes())
+    layout = (
+        "[FileInfo]\nFile=C:\\old\\pilot.dat\nFileType=Interleaved\nSamplingRate=100\n"
+        "HeaderLength=0\nCalibration=0.5\nWaveformCount=2\nDataType=0\n"
+        "[ChannelMap]\nC3-Ref=1\nC4-Ref=2\n[Comments]\n0.500,0.000,0,100,go\n"
+    )
+    dataset = load(tmp_path / "a.lay", layout.encode())
+    assert (dataset.channel_labels, events_of(dataset)) == (["C3", "C4"], [("go", 51)])
+    np.testing.assert_allclose(dataset.data, WAVES / 2, rtol=1e-6)
+
+
+def test_bci2000s_gains_offsets_and_names(tmp_path):
+    header = (
+        "HeaderLen= {:4} SourceCh= 2 StatevectorLen= 2\r\n[ State Vector Definition ]\r\n"
+        "StimulusCode 16 0 0 0\r\n[ Parameter Definition ]\r\n"
+        "Source int SamplingRate= 100Hz\r\nSource list ChannelNames= 2 C3 C4\r\n"
+        "Source floatlist SourceChOffset= 2 10 0\r\n"
+        "Source floatlist SourceChGain= 2 0.5 1mV\r\n\r\n"
+    )
+    samples = np.vstack([WAVES + np.c_[[10, 0]], 7 * (np.arange(400) // 10 == 5)]).T.astype("<i2")
+    content = header.format(len(header.format(0))).encode() + samples.tobytes()
+    dataset = load(tmp_path / "a.dat", content)
+    assert (dataset.channel_labels[:2], events_of(dataset)) == (["C3", "C4"], [("7", 51)])
+    np.testing.assert_allclose(dataset.data[:2], WAVES * [[0.5], [1e3]], rtol=1e-6)
+
+
+def test_eximias_full_scale_is_2500_microvolts(tmp_path):
+    samples = np.zeros((10, 64), "<i2")
+    samples[:, 4:] = 2**15 - 1
+    np.testing.assert_allclose(load(tmp_path / "a.nxe", samples.tobytes()).data[4:], 2500, 1e-4)

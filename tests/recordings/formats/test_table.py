@@ -81,3 +81,15 @@ def test_a_failed_formula_does_not_take_its_row_away(tmp_path):
 def test_a_missing_time_is_named_with_its_line(tmp_path):
     with pytest.raises(InputError, match="line 3 has no time"):
         load(tmp_path / "a.csv", CLEAN.replace("0.004,", ",").encode())
+
+
+@pytest.mark.parametrize("length", [2, 20])
+def test_times_that_start_again_make_epochs(tmp_path, length):
+    times = np.tile(np.arange(-length // 2, length // 2) / 250, 400 // length)
+    dataset = load(tmp_path / "a.csv", ("time,C3,C4,marker\n" + rows(times)).encode())
+    assert (dataset.srate, dataset.pnts, dataset.xmin) == (250, length, times[0])
+    np.testing.assert_allclose(dataset.samples, DATA)
+
+
+def test_two_rows_are_enough(tmp_path):
+    assert load(tmp_path / "a.csv", b"time,C3\n0,1\n0.004,2\n").srate == 250
