@@ -6,7 +6,10 @@ from collections.abc import Iterator
 
 from effint.cli.run import summary
 from effint.errors import InputError
+from effint.recordings import marks
+from effint.recordings.classes import component_classes, describe_classes
 from effint.recordings.events import describe_type
+from effint.recordings.fields import field_names
 from effint.recordings.loading import load_file
 from effint.storage.companions import NAMES
 from effint.storage.record import FIELD, load_result, stored_record
@@ -44,10 +47,29 @@ def _lines(dataset: "Dataset") -> Iterator[tuple[str, str]]:
     ]
     yield "Channels", f"{dataset.nbchan}: {', '.join(filter(None, labels)) or 'no labels'}"
     yield "ICA", _ica(dataset)
+    if classes := component_classes(dataset):
+        yield "ICLabel", describe_classes(classes.names)
     yield "Events", str(len(dataset.event_types))
     for kind, count in Counter(dataset.event_types).items():
         yield "", f"{count:>6} x {describe_type(kind)}"
+    if fields := field_names(dataset):
+        yield "Fields", ", ".join(fields)
+    if marked := list(_marks(dataset)):
+        yield "Marked", "; ".join(marked)
     yield from _results(dataset)
+
+
+def _marks(dataset: Dataset) -> Iterator[str]:
+    labels = dataset.channel_labels
+    for noun, names in (
+        ("channels", [labels[index] or index + 1 for index in marks.bad_channels(dataset)]),
+        ("components", [index + 1 for index in marks.rejected_components(dataset)]),
+        ("epochs", [index + 1 for index in sorted(marks.rejected_epochs(dataset))]),
+    ):
+        if names:
+            yield f"{noun if names[1:] else noun[:-1]} {', '.join(map(str, names))}"
+    if count := len(marks.bad_stretches(dataset)[0]):
+        yield f"{count} bad stretch{'es' * (count > 1)}"
 
 
 def _ica(dataset: "Dataset") -> str:

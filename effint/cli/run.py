@@ -17,7 +17,8 @@ from effint.plots.figures import check_figure_path, figure_writer
 from effint.plots.rasters import plot_intervals
 from effint.plots.report import report_page
 from effint.recordings.beside import tables_of, with_tables
-from effint.recordings.dataset_intervals import DatasetIntervals, places_of
+from effint.recordings.classes import describe_classes
+from effint.recordings.dataset_intervals import DatasetIntervals, classes_of, places_of
 from effint.recordings.events import events_of_types, type_names
 from effint.recordings.left_out import describe_left_out
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
@@ -92,6 +93,9 @@ def summary(result: "DatasetIntervals") -> str:
     ]
     if unwanted := [item for item in result.left_out if not item.marked]:
         lines.append(f"Not chosen: {describe_left_out(unwanted)}.")
+    if (classes := classes_of(result)) and (classes.names != "brain").any():
+        counts = describe_classes(classes.names)
+        lines.append(f"By ICLabel they are {counts}; --components brain takes the brain's alone.")
     if found.any():
         onset, offset = (1000 * np.median(edge[found]) for edge in (result.onset, result.offset))
         lines.append(f"Median onset {onset:.0f} ms, median offset {offset:.0f} ms.")

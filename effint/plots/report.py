@@ -18,7 +18,8 @@ from effint.intervals.registry import get_method
 from effint.plots.components import plot_coverage, plot_signal
 from effint.plots.figures import for_files
 from effint.plots.rasters import ALPHA
-from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
+from effint.recordings.dataset_intervals import DatasetIntervals, classed_labels, trials_of
+from effint.recordings.left_out import describe_left_out
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,10 +82,10 @@ def _sections(result: DatasetIntervals, responses: Any, quality: "pd.DataFrame")
     if tested:
         yield _tag("p", f"Red intervals are ERS and blue ones ERD; grey ones lack p < {ALPHA}.")
     reactions = reaction_times(result, responses) if responses else None
-    first, last = surrounding_span(result)
+    (first, last), labels = surrounding_span(result), classed_labels(result)
     with progress_bar(len(result.labels), "figures", True) as advance:
         for column, trials in enumerate(trials_of(result).each_signal(first, last)):
-            label = result.labels[column]
+            label = labels[column]
             yield _tag("h3", label, f' id="signal-{column}"')
             figure = plot_signal(result, column, trials, first, reactions)
             yield _image(figure, f"{label}: scalp map, ERSP and intervals")
@@ -98,6 +99,7 @@ def _settings(result: DatasetIntervals, responses: Any) -> list[tuple[str, str]]
     return [
         ("dataset", dataset.setname),
         ("data", f"{size}, {dataset.srate:g} Hz"),
+        *([("left out", describe_left_out(result.left_out))] if result.left_out else []),
         *((key, json.dumps(value, ensure_ascii=False)) for key, value in given.items()),
         ("effint", __version__),
     ]
@@ -110,7 +112,7 @@ def _overview(result: DatasetIntervals, quality: "pd.DataFrame") -> str:
     head[1] += f" with p < {ALPHA}" * bool(np.isfinite(result.pvalue).any())
     head += ["Band", "Effect (dB)"] * tested + list(names.values())
     rows = []
-    for column, label in enumerate(result.labels):
+    for column, label in enumerate(classed_labels(result)):
         kept = np.isfinite(result.onset[:, column]) & ~(result.pvalue[:, column] >= ALPHA)
 
         def median(name: str, scale: float = 1, form: str = ".0f") -> str:

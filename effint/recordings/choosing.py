@@ -118,6 +118,13 @@ def _signals_left_out(dataset: Dataset, settings: Settings, signals: Signals) ->
             if index not in signals.indices
         ]
     bad = _marked_signals(dataset, "channel") if honours_marks(settings) else []
+    if mixed_in := [item for item in bad if item.number in signals.channels]:
+        warnings.warn(
+            f"The recording's own ICA includes {describe_left_out(mixed_in)}. --new-ica "
+            "(new_ica=True in Python) fits one without.",
+            EffintWarning,
+            stacklevel=5,
+        )
     return left_out + [item for item in bad if item.number not in signals.channels]
 
 
@@ -129,7 +136,14 @@ def _sort_trials(dataset: Dataset, settings: Settings, need_all_types: bool) -> 
     epochs = (places.anchors + places.first) // dataset.pnts
     types = np.array([*every_type, ""], dtype=object)[places.events]
     marked = _marked_trials(dataset, settings, places, epochs, set(types))
-    if not honours_marks(settings):
+    if honours_marks(settings):
+        doubts += [
+            f"Events of type {kind!r} leave no trial out. If they mark bad data, give them a "
+            f"duration and the type {'BAD_' + kind!r}."
+            for kind in marks.artifact_types(dataset)
+            if kind not in types
+        ]
+    else:
         if marked and not settings.keep_marked:
             doubts.append(f"As in the plugin, {len(marked)} marked trials are analysed too.")
         marked = {}

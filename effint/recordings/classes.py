@@ -1,6 +1,8 @@
 """What each component is, by ICLabel: from the dataset, or from mne-icalabel."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +44,11 @@ class ComponentClasses(NamedTuple):
 def class_named(word: str) -> str | None:
     """The class that a word means, in EEGLAB's spelling or MNE's."""
     return _SPELLINGS.get(re.sub(r"[\s_-]", "", folded(word)))
+
+
+def describe_classes(names: Iterable[str]) -> str:
+    """Count classes, as in "20 brain, 2 eye"."""
+    return ", ".join(f"{count} {name}" for name, count in Counter(names).most_common())
 
 
 def component_classes(dataset: Dataset) -> ComponentClasses | None:

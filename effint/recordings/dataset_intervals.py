@@ -10,7 +10,7 @@ from effint._support.numbers import IntArray
 from effint.errors import InputError
 from effint.intervals.result import Intervals
 from effint.intervals.trials import Trials
-from effint.recordings.classes import component_classes
+from effint.recordings.classes import ComponentClasses, component_classes
 from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
 from effint.recordings.fields import field_columns
 from effint.recordings.left_out import Omission
@@ -84,17 +84,30 @@ class DatasetIntervals(Intervals):
         return pd.DataFrame(columns | added_columns(self, columns["trial"], taken=columns))
 
 
+def classes_of(result: DatasetIntervals) -> ComponentClasses | None:
+    """ICLabel's classes of the result's signals, if they are components and have any."""
+    is_current = result.signal_kind == "component" and not result.stale
+    classes = component_classes(result.dataset) if is_current else None
+    return classes and ComponentClasses(classes.probabilities[result.signals])
+
+
+def classed_labels(result: DatasetIntervals) -> list[str]:
+    """The signals' names with their classes, if known: "IC3 (eye, 95%)"."""
+    if not (classes := classes_of(result)):
+        return list(result.labels)
+    parts = zip(result.labels, classes.names, classes.probability, strict=True)
+    return [f"{label} ({name}, {probability:.0%})" for label, name, probability in parts]
+
+
 def added_columns(
     result: DatasetIntervals, trial: IntArray, taken: Collection[str]
 ) -> dict[str, np.ndarray]:
     """What the dataset adds to a table whose rows are these trials, each with every signal."""
     columns = {}
-    is_current = result.signal_kind == "component" and not result.stale
-    if classes := component_classes(result.dataset) if is_current else None:
-        # A row's signal: each trial's rows run through the result's signals in order.
-        component = np.resize(result.signals, len(trial))
-        columns["component_class"] = classes.names[component]
-        columns["class_probability"] = classes.probability[component]
+    if classes := classes_of(result):
+        # Each trial's rows run through the result's signals in order.
+        columns["component_class"] = np.resize(classes.names, len(trial))
+        columns["class_probability"] = np.resize(classes.probability, len(trial))
     return columns | field_columns(result, trial, [*taken, *columns])
 
 

@@ -12,28 +12,32 @@ from effint._support.numbers import FloatArray
 from effint._support.text import folded
 from effint.errors import EffintWarning, InputError
 from effint.recordings import event_times, tsv
+from effint.recordings.event_merging import Event
 from effint.recordings.event_times import TIME_COLUMNS, UNIT_NAMES, UNIT_WORDS
+from effint.recordings.marks import is_bad_type
 from effint.recordings.typed import match_typed
 from matlab_bridge import Dataset
-from matlab_bridge.dataset.events import event_fields, rebuild_epoch_table
-from matlab_bridge.matfile.values import as_text, copy_tree, is_empty, records_of, to_matlab
-
-Event = dict[str, object]
+from matlab_bridge.dataset.events import event_fields
+from matlab_bridge.dataset.field_names import remember_names
+from matlab_bridge.matfile.values import as_text
 
 _TYPE_COLUMNS = (
     "trial_type", "value", "event_type", "type", "event", "description", "label", "marker", "code",
     "ecode", "trigger", "event_code", "event_id", "annotation", "condition", "stimulus", "name",
     "тип",
 )  # fmt: skip
+_MARK_COLUMNS = ("trial_type", "value", "event_type", "type", "description", "annotation")
 _DURATIONS = {"duration": None} | {f"duration_{word}": unit for word, unit in UNIT_WORDS.items()}
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
 _ONLY_TYPE = "event"  # of a table that has nothing but times
-_SAME_SAMPLE = 0.51  # a table's seconds are rounded
 
 
 def read_event_table(
     table: Path, dataset: Dataset, wanted: Sequence[str], column: str | None, unit: str | None
 ) -> list[Event]:
     """Read a user's table, whose times may be in any unit."""
+    if table.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{table} is a workbook. Save its sheet of events as CSV.")
     rows = tsv.find_table(table, TIME_COLUMNS)
     if rows is None:
         rows = _without_header(table)
@@ -51,52 +55,6 @@ def read_bids_events(
     return _events(table, rows, dataset, wanted, column, unit, "s") if rows else []
 
 
-def merge_events(dataset: Dataset, events: list[Event]) -> None:
-    """Add a table's events to the dataset's own.
-
-    Own events that the table repeats get its fields. Those of a type that it times differently
-    are replaced. If anything is replaced, all are kept in ``EEG.etc.effint_replaced_events``.
-    """
-    types, latencies = np.array(dataset.event_types, dtype=object), dataset.event_latencies
-    original, records = copy_tree(dataset.fields.get("event")), records_of(dataset.fields["event"])
-    listed: dict[object, list[tuple[float, Event]]] = {}
-    for event in events:
-        listed.setdefault(event["type"], []).append((float(str(event["latency"])), event))
-    differing, replaced = set(), False
-    for kind, theirs in listed.items():
-        theirs.sort(key=lambda pair: pair[0])
-        ours = sorted(np.flatnonzero(types == kind), key=latencies.__getitem__)
-        if kind == "boundary" and ours:
-            continue
-        pairs = list(zip(ours, theirs, strict=False))
-        if len(ours) != len(theirs) or any(
-            abs(latencies[i] - t[0]) > _SAME_SAMPLE for i, t in pairs
-        ):
-            differing.add(str(kind))
-            replaced |= bool(ours)
-            continue
-        for index, (_, event) in pairs:
-            replaced |= _take_fields(dataset, records[index], event)
-    if replaced:
-        dataset.set_etc("effint_replaced_events", {"format": 1, "event": original})
-    dataset.add_events((e for e in events if e["type"] in differing), replacing=differing)
-    if dataset.is_epoched:
-        rebuild_epoch_table(dataset)
-
-
-def _take_fields(dataset: Dataset, record: dict[str, object], event: Event) -> bool:
-    """Give one of the dataset's events the table's fields, and tell whether any was overwritten."""
-    overwritten = False
-    for name, value in event.items():
-        if name in ("type", "latency") or value in (None, "") or (name, value) == ("duration", 0):
-            continue
-        if name not in record:
-            dataset.fields["event"].add_field(name)
-        overwritten |= not is_empty(record[name]) and as_text(record[name]) != as_text(value)
-        record[name] = to_matlab(value)
-    return overwritten
-
-
 def _events(
     table: Path,
     listed: tsv.Rows,
@@ -111,6 +69,9 @@ def _events(
     stated = _take_units_row(listed, when)
     if not (rows := [(line, row) for line, row in listed if row[when]]):
         return []
+    for name in dict.fromkeys((when, *_DURATIONS, _end_column(names, when) or when)):
+        if name in names and (written := event_times.take_units([row for _, row in rows], name)):
+            stated[name] = written
     unit = asked_unit or stated.get(when) or TIME_COLUMNS[when] or usual_unit
     times = _numbers(table, rows, when, unit)
     unit = unit or event_times.infer_unit(table, when, times, dataset)
@@ -134,15 +95,41 @@ def _events(
             or ("s" if when == "sample" and usual_unit else unit)
         )
         durations = _numbers(table, rows, span, own) * event_times.samples_per(own, dataset.srate)
+    elif end := _end_column(names, when):
+        lengths = _numbers(table, rows, end, unit) - times
+        durations = np.maximum(lengths, 0) * event_times.samples_per(unit, dataset.srate)
     cells = {n: [row[n] for _, row in rows] for n in names if n not in (when, span, "sample")}
     column = _type_column(table, cells, wanted, asked_column)
     types = _types(cells.pop(column)) if column else [_ONLY_TYPE] * len(rows)
+    if column and (marked := _marked_elsewhere(cells, types, wanted)):
+        cells[column] = types
+        types = [marked.get(row, kind) for row, kind in enumerate(types)]
     fields = {name: _field(texts) for name, texts in cells.items() if name != "urevent"}
+    remember_names(dataset, fields)
     return [
         {"type": types[row], "latency": float(latencies[row]), "duration": float(durations[row])}
         | event_fields({name: values[row] for name, values in fields.items()})
         for row in np.flatnonzero(held).tolist()
     ]
+
+
+def _marked_elsewhere(
+    cells: dict[str, list[str]], types: list[str], wanted: Sequence[str]
+) -> dict[int, str]:
+    """The rows that another column calls bad, as when BIDS's ``value`` has the types."""
+    chosen = match_typed(types, wanted)[0]
+    return {
+        row: cell
+        for name in _MARK_COLUMNS
+        for row, cell in enumerate(cells.get(name, ()))
+        if is_bad_type(cell) and not (chosen[row] or is_bad_type(types[row]))
+    }
+
+
+def _end_column(names: list[str], when: str) -> str | None:
+    """The column of the events' ends, if it is named like that of their starts."""
+    spellings = (re.sub("^(onset|start|time)", word, when) for word in ("offset", "end", "stop"))
+    return next((name for name in spellings if name != when and name in names), None)
 
 
 def _without_header(table: Path) -> tsv.Rows:
@@ -157,6 +144,12 @@ def _without_header(table: Path) -> tsv.Rows:
                 (line, {"time" if name == when else "type": cell for name, cell in row.items()})
                 for line, row in rows
             ]
+    if tsv.headless_table(table, 3):
+        raise InputError(
+            f"{table} has three columns, and no column of times is named. Put a line "
+            "above them, such as 'onset duration type' or 'start end type'; for MNE's events, "
+            "'sample before type', with samples that count from the recording's start."
+        )
     raise InputError(
         f"{table} has no column of times. Give it a header such as 'onset type', with the times "
         "under onset, time, latency or sample."
@@ -164,10 +157,10 @@ def _without_header(table: Path) -> tsv.Rows:
 
 
 def _take_units_row(rows: tsv.Rows, when: str) -> dict[str, str]:
-    """Remove a row of units from below the header, and return those that are known."""
+    """Remove a row of units or dashes from below the header, and return the known units."""
     first = rows[0][1]
     units = {name: UNIT_WORDS.get(tsv.column_name(cell)) for name, cell in first.items()}
-    if not units[when]:
+    if not (units[when] or (first[when] and not any(map(tsv.column_name, first.values())))):
         return {}
     del rows[0]
     return {name: unit for name, unit in units.items() if unit}
@@ -179,7 +172,10 @@ def _numbers(table: Path, rows: tsv.Rows, name: str, unit: str | None) -> FloatA
     for (line, row), number in zip(rows, numbers, strict=True):
         if number is None or not np.isfinite(number):
             of_what = f" of {UNIT_NAMES[unit]}" if unit else ""
-            raise InputError(f"{table}, line {line}: {row[name]!r} is not a number{of_what}.")
+            advice = " Give seconds from the recording's start." * (":" in row[name])
+            raise InputError(
+                f"{table}, line {line}: {row[name]!r} is not a number{of_what}.{advice}"
+            )
     return np.array(numbers, dtype=float)
 
 
@@ -203,7 +199,9 @@ def _type_column(
     for name in filled + others:
         if match_typed(_types(cells[name]), wanted)[0].any():
             return name
-    if not filled and len(others) != 1:
+    # A lone column with fractions, such as reaction times, holds no types.
+    is_lone = len(others) == 1 and not any(map(_FRACTION.fullmatch, _types(cells[others[0]])))
+    if not (filled or is_lone):
         raise InputError(
             f"{table} has no values under {' or '.join(names[:4])}. Name the column of the event "
             f"types with --event-column; there are: {', '.join(cells)}."

@@ -1,5 +1,6 @@
 """The times in a table of events: which column has them, and in what unit."""
 
+import re
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -30,6 +31,9 @@ TIME_COLUMNS: dict[str, str | None] = {
     )
 } | dict.fromkeys(_SAMPLES.split(), "samples0")
 TIME_COLUMNS |= {"seconds": "s", "sec": "s", "ms": "ms"}
+# Hours or a fraction must be there, since 01:02 could be either minutes or seconds. MNE writes the
+# annotations of a recording without a date as times of the first day of 1970.
+_CLOCK = re.compile(r"(?:1970-01-01[ T])?(?:(\d+):|(?=.*[.,]))(\d\d?):(\d\d(?:[.,]\d+)?)")
 _FAR_BETTER = 3  # times as much of the recording: then that unit is the one that was meant
 _CROWDED, _ENOUGH_TO_TELL = 0.1, 5  # a share of the recording, and a number of events
 _ADVICE = "--event-unit s, ms, samples or samples0 (event_unit= in Python)"
@@ -38,6 +42,26 @@ _ADVICE = "--event-unit s, ms, samples or samples0 (event_unit= in Python)"
 def time_column(names: Iterable[str]) -> str:
     """The best of these columns to take the times from."""
     return min((name for name in names if name in TIME_COLUMNS), key=list(TIME_COLUMNS).index)
+
+
+def take_units(rows: list[dict[str, str]], column: str) -> str | None:
+    """If a column's cells all state one unit, as "2.5 s" and "01:02.5" do, leave the numbers."""
+    filled = [row for row in rows if row[column]]
+    cells = [_with_unit(row[column]) for row in filled]
+    if len(units := {unit for _, unit in cells}) != 1 or None in units:
+        return None
+    for row, (number, _) in zip(filled, cells, strict=True):
+        row[column] = number
+    return units.pop()
+
+
+def _with_unit(cell: str) -> tuple[str, str | None]:
+    if clock := _CLOCK.fullmatch(cell):
+        hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
+        return f"{3600 * hours + 60 * minutes + seconds:.9f}", "s"
+    if worded := re.fullmatch(r"(.*\d) ?([^\W\d]+)", cell):
+        return worded[1], UNIT_WORDS.get(worded[2].lower())
+    return cell, None
 
 
 def samples_per(unit: str, srate: float) -> float:

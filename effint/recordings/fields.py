@@ -9,6 +9,7 @@ import numpy as np
 from effint._support.numbers import IntArray
 from effint.recordings.tsv import MISSING, as_number
 from matlab_bridge import Dataset
+from matlab_bridge.dataset.field_names import users_names
 from matlab_bridge.matfile import values
 
 # A table has its own columns for the first two. The others only place the event in the dataset.
@@ -47,7 +48,15 @@ def fields_at(dataset: Dataset, events: IntArray, epochs: IntArray) -> dict[str,
         for name in table[0]:
             if not name.startswith("event") and name not in fields:
                 fields[name] = _column([table[epoch][name] for epoch in epochs])
-    return fields
+    names = {field: own for field, own in users_names(dataset).items() if own not in fields}
+    return {names.get(field, field): column for field, column in fields.items()}
+
+
+def field_names(dataset: Dataset) -> list[str]:
+    """The fields that say something of their own about an event or its epoch."""
+    first = np.zeros(1, dtype=np.int64)
+    fields = fields_at(dataset, first - 1, first)
+    return [name for name in fields if name not in (*_BOOKKEEPING, "duration")]
 
 
 def field_columns(

@@ -1,5 +1,6 @@
 """What a user has marked as bad, in EEGLAB, ERPLAB, MNE, BrainVision or BIDS."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -15,6 +16,9 @@ _EPOCH_MARKS = tuple(prefix + test for prefix in ("rej", "icarej") for test in _
 _FIRST_RELEASE_BADS = "mne_bads"  # in EEG.etc, where that release kept MNE's bad channels
 _ARTIFACT_BITS = 0xFF  # of ERPLAB's flag; its upper byte is the user's own
 _ERPLAB_FIELDS = {"bini", "bepoch", "binlabel"}  # elsewhere, a field "flag" may mean anything
+# Without a duration, "bad_word" is more likely a stimulus. A boundary ends a window anyway.
+_BAD_INSTANT = re.compile(r"BAD(?![A-Za-z]| boundary)|Bad Interval")
+_ARTIFACT = re.compile(r"art[ie]fa[ck]t|артефакт", re.IGNORECASE)
 
 
 def bad_channels(dataset: Dataset) -> dict[int, str]:
@@ -53,13 +57,19 @@ def is_bad_type(kind: str) -> bool:
     return kind.lower().startswith("bad")
 
 
+def artifact_types(dataset: Dataset) -> list[str]:
+    """The types that sound like marks, but could as well name a kind of stimulus."""
+    kinds = dict.fromkeys(dataset.event_types)
+    return [kind for kind in kinds if _ARTIFACT.search(kind) and not is_bad_type(kind.strip())]
+
+
 def bad_stretches(
     dataset: Dataset, trial_types: Collection[str] = ()
 ) -> tuple[IntArray, IntArray, list[str]]:
     """The first sample, the stop and the name of each stretch that is marked as bad.
 
-    These are events with a duration whose type starts with "bad". A type that makes trials is a
-    condition, whatever its name.
+    These are events whose type starts with "bad" and that have a duration, or with MNE's "BAD"
+    and perhaps none. A type that makes trials is a condition, whatever its name.
     """
     firsts, stops, names, holders = [], [], [], []
     for index, event in enumerate(records_of(dataset.fields.get("event"))):
@@ -70,9 +80,9 @@ def bad_stretches(
         elif not is_bad_type(name := kind.strip()) or kind in trial_types:
             continue
         latency, duration = as_number(event.get("latency")), as_number(event.get("duration"))
-        if np.isfinite(latency) and duration > 0:
+        if np.isfinite(latency) and (duration > 0 or _BAD_INSTANT.match(name)):
             firsts.append(latency - 1)
-            stops.append(latency - 1 + max(duration, 1))
+            stops.append(latency - 1 + np.fmax(duration, 1))
             names.append(name)
             holders.append(index)
     start = (dataset.event_epochs[holders] - 1) * dataset.pnts if holders else 0

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -13,7 +12,13 @@ from effint._support.numbers import FloatArray, IntArray
 from effint._support.text import folded
 from effint.errors import EffintWarning, InputError
 from effint.intervals.trials import Trials
-from effint.recordings.classes import CLASSES, class_named, component_classes, with_classes
+from effint.recordings.classes import (
+    CLASSES,
+    class_named,
+    component_classes,
+    describe_classes,
+    with_classes,
+)
 from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.events import Places, event_gaps, name_of
 from effint.recordings.ica_samples import brain_channels
@@ -173,10 +178,9 @@ def _with_classes_listed(dataset: Dataset, choice: Choice) -> Choice:
     of_classes = [index for index, name in enumerate(names) if name in choice]
     if listed := (*(item for item in choice if not isinstance(item, str)), *of_classes):
         return listed
-    counts = ", ".join(f"{count} {name}" for name, count in Counter(names).most_common())
     raise InputError(
         f"{name_of(dataset)} has no component of the class {' or '.join(map(str, choice))}. "
-        f"ICLabel finds: {counts}."
+        f"ICLabel finds: {describe_classes(names)}."
     )
 
 

@@ -23,7 +23,7 @@ def match_types(present: Sequence[str], wanted: Sequence[str]) -> tuple[BoolArra
 
 
 def match_typed(present: Sequence[str], wanted: Sequence[str]) -> tuple[BoolArray, list[str]]:
-    """`match_types` that also takes another case, lists, ranges, and ERPLAB's codes and bins."""
+    """`match_types` that also takes another case, lists, ranges, ERPLAB's bins and MNE's tags."""
     return _match(present, wanted, _meant)
 
 
@@ -83,6 +83,7 @@ def _meant(name: str, kinds: set[str]) -> tuple[set[str], list[str]]:
         _same(name, kinds)
         or {kind for kind in kinds if _plain(kind) == plain}
         or {kind for kind in kinds if _plain(_code(kind)) == plain or plain in _bins(kind)}
+        or {kind for kind in kinds if kind != "n/a" and _tags(name) <= _tags(kind)}
     )
     if not matches and (ends := _RANGE.fullmatch(plain)):
         codes = {kind: _plain(_code(kind)) for kind in kinds}
@@ -112,6 +113,11 @@ def _code(kind: str) -> str:
 def _bins(kind: str) -> list[str]:
     binned = _BINNED.fullmatch(kind.strip())
     return [f"b{number}" for number in binned[1].split(",")] if binned else []
+
+
+def _tags(kind: str) -> set[str]:
+    """In MNE, "left" chooses both "auditory/left" and "visual/left"."""
+    return set(map(_plain, kind.split("/")))
 
 
 def _look(kind: str) -> str:

@@ -11,7 +11,7 @@ from effint._support.text import folded
 from effint.errors import InputError
 from effint.recordings.tsv import MISSING, as_number
 from effint.recordings.where_syntax import Comparison, Condition, Term, parse_where
-from matlab_bridge.dataset.events import event_fields
+from matlab_bridge.dataset.field_names import RESERVED, matlab_names
 from matlab_bridge.matfile.values import as_text
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -118,9 +118,10 @@ class _Judge:
         """Also by the name that it had in a table, or has in ours."""
         if term.kind not in ("word", "name"):
             return None
-        spellings = term.text, *event_fields({term.text: None}), term.text.removeprefix("event_")
-        for spelling in spellings:
-            alike = [name for name in self.fields if name.lower() == spelling.lower()]
+        # A user's own "duration" or "type" is stored with an x, and comes before EEGLAB's.
+        own = matlab_names([term.text]) if term.text in RESERVED else []
+        for spelling in *own, term.text, term.text.removeprefix("event_"):
+            alike = [name for name in self.fields if _plain(name) == _plain(spelling)]
             if spelling in self.fields or len(alike) == 1:
                 return spelling if spelling in self.fields else alike[0]
         return None
@@ -132,6 +133,10 @@ class _Judge:
             f"where needs an event field, and there is none called {term.text!r}.{advice} "
             f"There are: {', '.join(self.fields) or 'none'}."
         )
+
+
+def _plain(name: str) -> str:
+    return name.lower() if name.lower() in RESERVED else matlab_names([name])[0].lower()
 
 
 def _number(text: str) -> float | None:

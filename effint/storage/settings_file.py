@@ -19,9 +19,10 @@ STUDY_KEYS = ("shared_ica", "jobs", "scheduler")
 KEYS = (*USER_KEYS, *OUTPUT_KEYS, *STUDY_KEYS)
 _KEYWORDS = ("method", "ica", "combine", "search", "event_unit")
 _SWITCHES = ("new_ica", "keep_marked", "classify", "add_events", "shared_ica")
+_MAY_BE_BLANK = ("where", "event_table", "event_column", "event_unit", "scheduler")
 _NUMBERS = (
     "format", "window_ms", "baseline_ms", "min_length_ms", "cycles", "freqs", "n_freqs",
-    "keep_fraction", "seed", "jobs",
+    "keep_fraction", "seed", "jobs", "highpass", "lowpass", "notch", "resample",
 )  # fmt: skip
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # TOML reads the path "data\new.txt" as holding a line break.
@@ -42,7 +43,11 @@ def read_settings_file(path: Path) -> dict[str, Any]:
     settings = {column_name(key): value for key, value in given.items()}
     if len(settings) < len(given):
         raise InputError(f"{path} gives a setting twice, in two spellings.")
-    settings = {key: _as_meant(key, value, path) for key, value in settings.items()}
+    settings = {
+        key: _as_meant(key, value, path)
+        for key, value in settings.items()
+        if value != "" or key not in _MAY_BE_BLANK
+    }
     version = settings.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(f"{path} has format {version!r}; this effint reads format {FORMAT}.")
@@ -51,6 +56,14 @@ def read_settings_file(path: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return settings
+
+
+def overridden(given: Mapping[str, Any], by: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings with others laid over them. Choosing one kind of signal drops the other kind."""
+    rivals = ("components", "ica", "new_ica", "shared_ica", "classify")
+    asks_ica = any(by.get(key, False) is not False for key in rivals)
+    outvoted = rivals if by.get("channels", False) is not False else ("channels",) * asks_ica
+    return {key: value for key, value in given.items() if key not in outvoted} | dict(by)
 
 
 def settings_text(settings: Mapping[str, Any]) -> str:

@@ -20,7 +20,8 @@ def write_csv(path: Path, columns: Columns) -> None:
     """Write columns of equal length."""
     texts = [column for column in map(np.asarray, columns.values()) if column.dtype.kind in "OU"]
     plain = all(str(cell).isascii() for column in texts for cell in set(column.tolist()))
-    write_rows(path, [list(columns), *rows_of(columns)], plain)
+    header = list(map(as_cell, columns))
+    write_rows(path, [header, *rows_of(columns)], plain and "".join(header).isascii())
 
 
 def write_rows(path: Path, rows: Iterable[Iterable[str]], plain: bool) -> None:

@@ -12,12 +12,12 @@ from effint._support import checks as check
 from effint._support.jit import thread_count
 from effint._support.progress import progress_bar
 from effint.errors import EffintWarning, InputError
-from effint.recordings.beside import anchored
+from effint.recordings.beside import NAME, anchored
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
 from effint.recordings.typed import match_typed
 from effint.storage.outputs import same_file
-from effint.storage.settings_file import read_settings_file
+from effint.storage.settings_file import overridden, read_settings_file
 from effint.studies import products
 from effint.studies.scheduling import run_tasks
 from effint.studies.sources import STATE_FOLDER, Member, find_members
@@ -107,14 +107,14 @@ def run_study(
     sources = [Path(path) for path in check.as_list(source)]
     given = read_settings_file(Path(settings)) if settings else {}
     options = {k: v for k, v in (options | {"events": events}).items() if v is not None}
-    given |= Settings.user_form(options)
     own: dict[str, Any] = {
         "shared_ica": shared_ica,
         "add_events": add_events,
         "event_column": event_column,
     }
     own |= {"jobs": jobs, "scheduler": scheduler}
-    given |= {key: value for key, value in own.items() if value is not None}
+    own = Settings.user_form(options) | {k: v for k, v in own.items() if v is not None}
+    given = overridden(given, own)
     return convert_study(sources, Path(output), given, dry_run, overwrite, progress)
 
 
@@ -130,11 +130,15 @@ def convert_study(
     """`run_study` with settings as users type them. ``report`` hears of each file as it ends."""
     if len(sources) == 1 and sources[0].suffix.lower() == ".json":
         sources, recorded = products.read_record(sources[0])
-        given = {**recorded, **given}
+        given = overridden(recorded, given)
     sources = [Path(os.path.normpath(path.expanduser().absolute())) for path in sources]
     job, jobs = _job(output.expanduser().absolute(), given, overwrite), _jobs(given.get("jobs", 1))
     members = find_members(sources, job.folder)
     _check_folder(job, sources)
+    if len(members) > 1 and NAME not in (job.settings.event_table or NAME):
+        message = f"All {len(members)} recordings get their events from one table. For each one's"
+        advice = f"own, put {NAME} in its path, as in {NAME}_events.txt."
+        warnings.warn(f"{message} {advice}", EffintWarning, stacklevel=3)
     outcomes: dict[Path, FileOutcome] = {}
 
     def finish(outcome: FileOutcome) -> None:

@@ -17,7 +17,7 @@ from effint.analysis.study_summary import summarise
 from effint.errors import InputError
 from effint.pipeline import analyse, plan_trials
 from effint.recordings import bids
-from effint.recordings.beside import apply_event_table, event_table_for
+from effint.recordings.beside import apply_event_table, apply_tables, event_table_for, sidecars_of
 from effint.recordings.choosing import honours_marks
 from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.loading import load_file
@@ -152,7 +152,10 @@ def _load(job: Job, member: Member, header_only: bool = False) -> Dataset:
     dataset = load_file(member.path, header_only=header_only)
     if member.channels_table:
         bids.apply_channels(dataset, member.channels_table)
-    apply_event_table(dataset, job.settings, member.events_table)
+    if member.channels_table or member.events_table:
+        apply_event_table(dataset, job.settings, member.events_table)
+    else:  # not found through a BIDS dataset's root, so it is read as `effint run` reads it
+        apply_tables(dataset, job.settings, sidecars_of(member.path))
     return with_steps(dataset, job.settings)
 
 
@@ -161,7 +164,8 @@ def _files_of(job: Job, member: Member, dataset: Dataset | None) -> list[Path]:
     marks = member.path.with_suffix(".vmrk") if member.path.suffix.lower() == ".vhdr" else None
     own = dataset.source_files if dataset else (member.path, member.path.with_suffix(".fdt"))
     tables = member.events_table, member.channels_table, event_table_for(member.path, job.settings)
-    return [path for path in (*own, marks, *tables) if path and not path.is_dir()]
+    files = *own, marks, *tables, *sidecars_of(member.path)
+    return [path for path in files if path and not path.is_dir()]
 
 
 def _check_not_foreign(job: Job, state: State, dataset: Dataset) -> None:

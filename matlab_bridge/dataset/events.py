@@ -1,7 +1,6 @@
 """Adds and removes events, and keeps the tables that describe them consistent."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, Protocol
@@ -9,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from matlab_bridge.dataset.field_names import matlab_names
 from matlab_bridge.errors import MatlabFileError
 from matlab_bridge.matfile.values import (
     Struct,
@@ -75,12 +75,7 @@ def boundary_flags(events: list[Record], *, numeric: bool) -> NDArray[np.bool_]:
 def event_fields(extras: Mapping[Any, Any]) -> Record:
     """Give a user's fields names that MATLAB accepts, apart from EEGLAB's own."""
     fields: Record = {}
-    for key, value in extras.items():
-        name = re.sub(r"\W", "_", str(key), flags=re.ASCII)[:58]
-        taken = name in ("type", "latency", "duration", "epoch", "urevent")
-        name = f"x{name}" if taken or not name[:1].isalpha() else name
-        while name in fields:
-            name += "_"
+    for name, value in zip(matlab_names(extras), extras.values(), strict=True):
         is_number = isinstance(value, Real | np.bool_)
         fields[name] = float(value) if is_number else None if value is None else str(value)
     return fields

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from matlab_bridge.dataset.events import event_fields
+from matlab_bridge.dataset.field_names import remember_names
 from matlab_bridge.dataset.positions import set_channel_positions
 from matlab_bridge.dataset.structure import Dataset
 from matlab_bridge.errors import ConversionWarning, MatlabFileError
@@ -115,6 +116,8 @@ def to_dataset(
         rows = list(map(event_fields, mne_events.metadata_rows(recording)))
         for name in rows[0] if rows else ():
             _set_column(dataset, "epoch", name, [row[name] for row in rows])
+    if getattr(recording, "metadata", None) is not None:
+        remember_names(dataset, recording.metadata.columns)
     return dataset
 
 

@@ -38,6 +38,10 @@ def read(tmp_path):
         "# MNE-Annotations\n# onset, duration, description\n2.5,0.0,go\n20.0,0.0,go\n",
         "```\n| onset | what |\n|---|---|\n| 2.5 | go |\n| 20 | go |\n```\n",
         "go 2.5\ngo 20\n",
+        "onset,type,rt\n-,,-\n2.5,go,1\n20,go,2\n",
+        "time;type\n00:00:02,5;go\n0:20.0;go\n",
+        "onset,type\n2500 ms,go\n20000ms,go\n",
+        "onset,description\n1970-01-01 00:00:02.500,go\n1970-01-01 00:00:20,go\n",
         "2,5\tgo\n20\tgo\0\n",
     ],
 )
@@ -66,6 +70,10 @@ def test_a_unit_that_is_not_stated(read):
         ("onset,type\n2,5,go\n", "line 2: 3 cells"),
         ("onset,type\n2,go\nsoon,go\n", "line 3: 'soon' is not a number"),
         ("onset,type\n1e9,go\n", "outside the recording"),
+        ("2\t3\tgo\n", "three columns.*'start end type'"),
+        ("time,type\n00:20,go\n", "seconds from the recording's start"),
+        ("time,type\n14:02:20,go\n", "outside the recording"),
+        ("onset,rt\n2,0.41\n", "--event-column"),
         ("onset,a,b\n2,x,y\n", "--event-column"),
     ],
 )
@@ -114,6 +122,52 @@ def test_one_file_of_a_bids_dataset_gets_its_marks(tmp_path):
     (tmp_path / "task-a_events.tsv").write_text("onset\tduration\ttrial_type\n5\t1\tBAD_move\n")
     with pytest.warns(EffintWarning, match=r"1 trial \(BAD_move in the window\); channel E2"):
         assert effint.find_intervals(path, "go", channels="all", **QUICK).onset.shape == (8, 2)
+
+
+def test_a_study_of_single_bids_files_gets_their_marks(tmp_path):
+    write_set(make_dataset(), path := tmp_path / "sub-01_task-a_eeg.set")
+    for status, rows in ("good", 27), ("bad", 18):
+        (tmp_path / "sub-01_task-a_channels.tsv").write_text(f"name\tstatus\nE2\t{status}\n")
+        study = effint.run_study([path], tmp_path / "o", "go", channels="all", **QUICK)
+        assert len(study.to_frame()) == rows
+
+
+def test_a_sidecar_adds_fields_but_moves_none_of_the_recordings_events(tmp_path):
+    write_set(make_dataset(events=[("go", 501), ("go", 1251)]), path := tmp_path / "sub-1_eeg.set")
+    (table := tmp_path / "sub-1_events.tsv").write_text("onset,value,rt\n2,go,0.4\n5,go,0.5\n")
+    frame = effint.find_intervals(path, "go", components=[0], **QUICK).to_frame()
+    assert list(frame.rt) == [0.4, 0.5]
+    table.write_text("onset,value,rt\n2.1,go,0.4\n5.1,go,0.5\n")
+    with pytest.warns(EffintWarning, match="lists other events of type 'go'"):
+        dataset = effint.find_intervals(path, "go", **QUICK).dataset
+    assert list(dataset.event_latencies) == [501, 1251]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "onset,duration,trial_type,value\n2,0,cue,go\n5,0,cue,go\n3.4,1.2,BAD_move,99\n",
+        "start_ms,end_ms,label\n2000,,go\n5000,5000,go\n3400,4600,BAD_move\n",
+    ],
+)
+def test_a_tables_bad_stretches(read, text):
+    with pytest.warns(EffintWarning, match=r"1 trial \(BAD_move in the window"):
+        result = effint.find_intervals(read(text), "go", (-0.5, 1), **QUICK)
+    assert list(result.dataset.event_latencies[result.events]) == [501]
+
+
+def test_one_table_for_a_whole_study_is_noticed(tmp_path):
+    for name in "ab":
+        write_set(make_dataset(), tmp_path / f"{name}.set")
+    with pytest.warns(EffintWarning, match="All 2 recordings get their events from one table"):
+        effint.run_study(tmp_path, tmp_path / "o", "go", event_table="log.txt", dry_run=True)
+
+
+def test_arguments_override_a_settings_files_kind_of_signal(tmp_path):
+    write_set(make_dataset(), path := tmp_path / "a.set")
+    (file := tmp_path / "s.toml").write_text('components = [1]\nwhere = ""\nhighpass = "0,5"')
+    study = effint.run_study(path, tmp_path / "o", "go", settings=file, channels=["E2"], **QUICK)
+    assert set(study.to_frame().label) == {"E2"}
 
 
 def test_settings_as_people_type_them(tmp_path):

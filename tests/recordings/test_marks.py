@@ -43,6 +43,8 @@ def with_bad_channel():
     [
         ("BAD_blink", 1300, 20, {}),
         ("bad", 1100, 27, {}),
+        ("BAD_blink", 1300, 0, {}),
+        ("BAD", 1300, np.nan, {}),
         ("Bad Interval/Bad Min-Max", 1501, 1, {}),
         ("Userdefined", 1000, 600, {"code": "Bad Interval"}),
     ],
@@ -67,6 +69,18 @@ def test_the_baseline_counts_where_there_is_one():
         result = find(with_stretch("BAD", 1050, 10), method="likelihood", components=[0])
     assert [item.reason for item in result.left_out] == ["BAD in the baseline"]
     assert "1 trial" in str(caught[0].message)
+
+
+def test_what_only_sounds_like_a_mark_is_pointed_out():
+    with pytest.warns(EffintWarning, match="'Artefact' leave no trial out"):
+        assert len(find(with_stretch("Artefact", 1300, 50)).events) == 9
+
+
+def test_an_ica_that_holds_a_bad_channel_is_pointed_out():
+    dataset = with_bad_channel()
+    dataset.set_ica(np.eye(4), np.eye(4), np.eye(4), range(4))
+    with pytest.warns(EffintWarning, match="own ICA includes channel E3.*--new-ica"):
+        assert len(find(dataset).labels) == 4
 
 
 def test_a_condition_may_be_called_bad():
