@@ -32,6 +32,14 @@ def test_the_files_classes_choose_components_and_reach_the_table(tmp_path, cli):
     np.testing.assert_allclose(frame.class_probability, 0.7)
 
 
+def test_an_eye_component_is_named_as_one(tmp_path, cli):
+    write_set(classified(), path := tmp_path / "in.set")
+    assert "2 brain, 1 eye" in cli("info", path)[1]
+    flags = "--events", "go", "--method", "amplitude", "--components", "1"
+    assert "they are 1 eye" in cli("run", path, *flags, "--report", tmp_path / "r.html")[1]
+    assert (tmp_path / "r.html").read_text("utf-8").count("IC1 (eye, 70%)<") == 2
+
+
 def test_marks_hold_within_a_class():
     dataset = classified()
     dataset.reject = {"gcompreject": np.array([0, 1, 0])}
