@@ -65,7 +65,8 @@ def epoch_events(epochs: mne.BaseEpochs) -> list[Event]:
     """Return every epoch's events. ``urevent`` is each one's latency in the recording."""
     sfreq, pnts = epochs.info["sfreq"], len(epochs.times)
     names = {code: name for name, code in epochs.event_id.items()}
-    clock = float(getattr(epochs, "_raw_sfreq", sfreq))  # after decimation; MNE has no public way
+    # The rate before decimation. MNE has no public way, and reads it from a file as an array.
+    clock = np.asarray(getattr(epochs, "_raw_sfreq", sfreq), float).item()
     rows = metadata_rows(epochs)
     annotated = epochs.get_annotations_per_epoch(with_extras=True)
     events = []

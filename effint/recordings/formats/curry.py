@@ -10,6 +10,7 @@ from effint.recordings.formats.common import (
     Opened,
     RecordingError,
     beside,
+    decoded,
     linked,
     namesakes,
     volts_in,
@@ -20,6 +21,8 @@ _PARTS = {
     ".dat": (".dap", ".rs3", ".cef", ".ceo"),
 }
 _HEADERS = (".cdt.dpa", ".cdt.dpo", ".dap")
+_COMPRESSED = "{2912E8D8-F5C8-4E25-A8E7-A1385967DA09}"  # the header's DataGuid
+_LABEL_LIST = re.compile(r"(?ms)(^LABELS\w* START_LIST[^\n]*\n)(.*?)(?=^LABELS)")
 
 
 def is_curry(path: Path, start: bytes) -> bool:
@@ -41,10 +44,14 @@ def read_curry(path: Path, scratch: Path) -> Opened:
     parts, text = namesakes(path, *_PARTS[ending]), header.read_text("latin-1")
     if re.search(r"DataSampOrder\s*=\s*CHAN", text):  # MNE would shuffle the samples
         raise RecordingError("it is stored channel by channel; export it again, multiplexed.")
+    if _COMPRESSED in text:
+        raise RecordingError("it is compressed; export it from Curry again, as raw float.")
+    labels = _copy_tidily(parts, scratch)
     try:
-        recording = mne.io.read_raw_curry(linked(scratch, {ending: path} | parts))
+        recording = mne.io.read_raw_curry(linked(scratch, {ending: path}))
     except NotImplementedError:
         raise RecordingError("it holds averages; give the recording with the trials.") from None
+    recording.rename_channels({name: labels.get(name, name) for name in recording.ch_names})
     opened = Opened(recording, list(parts.values()), aux_in_volts=True)
     if isinstance(recording, mne.BaseEpochs):  # MNE starts them all at 0
         offset = re.search(r"TriggerOffsetUsec\s*=\s*(\S+)", text)
@@ -73,3 +80,21 @@ def read_curry(path: Path, scratch: Path) -> Opened:
         for name in filter(TRIGGER_LABEL.fullmatch, recording.ch_names):
             opened.types[name], opened.gains[name] = "stim", 1e6  # codes are stored as µV
     return opened
+
+
+def _copy_tidily(parts: dict[str, Path], scratch: Path) -> dict[str, str]:
+    """Copy the text files for MNE, and return each label by its spelling in the copies.
+
+    MNE reads only the system's encoding, and takes a label with a space for two labels.
+    """
+    labels: dict[str, str] = {}
+
+    def joined(found: re.Match[str]) -> str:
+        own = [("_".join(line.split()), line.strip()) for line in found[2].splitlines()]
+        labels.update(own)
+        return found[1] + "".join(f"{name}\n" for name, _ in own)
+
+    for ending, file in parts.items():
+        text = _LABEL_LIST.sub(joined, "\n".join(decoded(file.read_bytes().splitlines())) + "\n")
+        (scratch / f"recording{ending}").write_text(text, errors="replace")
+    return labels

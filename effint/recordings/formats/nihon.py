@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mne
 
-from effint.recordings.formats.common import Opened, decoded, linked, namesakes
+from effint.recordings.formats.common import Opened, decoded, linked, namesakes, tell
 from matlab_bridge.interop.mne_events import annotation_events
 
 _DEVICE = re.compile(rb"(EEG-\d{4}|QI-403|DAE-2100)[ -~]{0,3} V\d\d\.\d\d")
@@ -21,6 +21,8 @@ def is_nihon(path: Path, start: bytes) -> bool:
 def read_nihon(path: Path, scratch: Path) -> Opened:
     """Read a Nihon Kohden .EEG, with its labels and its log."""
     parts = namesakes(path, *_PARTS)
+    if ".LOG" not in parts:
+        tell(f"Its log, {path.stem}.LOG, is missing, so it has no events.")
     # Read at once: MNE goes wrong when a block of samples starts before a pause and ends after it.
     source = linked(scratch, {".EEG": path} | parts)
     raw = mne.io.read_raw_nihon(source, preload=True, encoding="latin-1")

@@ -25,7 +25,7 @@ _BESIDE_THE_POINT = re.compile(
     r"filter|pass\b|date|naming conv|unit|montage|fiducial|position|coordinate|digitiz|referenced"
     r"|number of records|sampling frequenc|annotation|bytes|marker|impedance"
     r"|channel type|physical dimension|DataPoints|event table"
-    r"|slice|encountered in|degrees of freedom",
+    r"|PNT file|LOG file|slice|encountered in|degrees of freedom",
     re.I,
 )
 _CODE = re.compile(r"[=`_]|\bmne\b|\w\(\)|Traceback", re.I)
