@@ -4,19 +4,21 @@ LLVM does not keep a dozen running sums in vector registers unless it is told to
 so a signal's result depends neither on its neighbours nor on the number of lanes.
 
 A vector fills one register: `LANES` doubles or `SINGLE_LANES` singles, as the array or number that
-it comes from. It has + − × ÷, also with a plain number on the right. Everything here emits LLVM's
+it comes from. It has + − × ÷, also with a plain number on the right. A *pair* is two vectors in a
+row that are treated as one, such as real and imaginary parts. Everything here emits LLVM's
 instructions directly, which costs next to no time to compile. No index is checked.
 """
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import binding, ir
 from numba import extending, types
 from numba.core import cgutils
+from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import DTypeLike, NDArray
 
 Vector = Any  # a value that exists only inside kernels
@@ -34,8 +36,16 @@ LANES = _register_bytes() // 8
 SINGLE_LANES = 2 * LANES
 _CACHE_LINE = 64  # bytes, on x86 and most ARM processors
 _LN_2 = math.log(2.0)
-# ln m = 2·artanh(r) = 2r + 2r³/3 + …; with r² < 0.03, eleven terms reach double precision.
-_ARTANH_SERIES = [2 / odd for odd in range(1, 23, 2)]
+_EXPONENT_BIAS = 1023  # of a double
+# ln m = 2·artanh(r) = 2r + 2r³/3 + …, with r² < 0.03. That takes eleven terms for double precision,
+# but only eight of Chebyshev's over that range.
+_ARTANH_SERIES = (
+    Polynomial([2 / odd for odd in range(1, 25, 2)])
+    .convert(domain=[0, 0.03], kind=Chebyshev)
+    .truncate(8)
+    .convert(kind=Polynomial)
+    .coef.tolist()
+)
 # For |x| ≤ ½ ln 2, eight terms of exp's series reach single precision.
 _EXP_SERIES = [1 / math.factorial(power) for power in range(8)]
 
@@ -52,17 +62,18 @@ _FORMATS = {64: _Format(ir.DoubleType(), LANES, 52), 32: _Format(ir.FloatType(),
 
 
 class _VectorType(types.Type):
-    def __init__(self, number: types.Float) -> None:
+    def __init__(self, number: types.Float, parts: int = 1) -> None:
         self.number, self.bits = number, number.bitwidth
-        super().__init__(name=f"{number}x{_FORMATS[self.bits].lanes}")
+        self.width = parts * _FORMATS[self.bits].lanes
+        super().__init__(name=f"{number}x{self.width}")
 
     @property
     def floats(self) -> ir.VectorType:
-        return ir.VectorType(_FORMATS[self.bits].element, _FORMATS[self.bits].lanes)
+        return ir.VectorType(_FORMATS[self.bits].element, self.width)
 
     @property
     def integers(self) -> ir.VectorType:
-        return ir.VectorType(ir.IntType(self.bits), _FORMATS[self.bits].lanes)
+        return ir.VectorType(ir.IntType(self.bits), self.width)
 
 
 @extending.register_model(_VectorType)
@@ -83,9 +94,8 @@ def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
     return context.make_array(array_type)(context, builder, array).data
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
-    pointer = _VectorType(array_type.dtype).floats.as_pointer()
-    return builder.gep(builder.bitcast(_data(context, builder, array_type, array), pointer), [row])
+def _address(builder: Any, vector: _VectorType, data: Any, row: Any) -> Any:
+    return builder.gep(builder.bitcast(data, vector.floats.as_pointer()), [row])
 
 
 def _in_every_lane(builder: Any, vector: _VectorType, number: Any) -> Any:
@@ -114,24 +124,36 @@ def _polynomial(builder: Any, vector: _VectorType, x: Any, coefficients: Sequenc
     return terms[0]
 
 
+def _loading(vector: _VectorType, array: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = _data(context, builder, array, args[0])
+        return builder.load(_address(builder, vector, data, args[1]), align=4)
+
+    return vector(array, types.intp), emit
+
+
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """Read the ``row``-th vector of a C-contiguous array."""
+    return _loading(_VectorType(array.dtype), array)
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, *args), align=4)
 
-    return _VectorType(array.dtype)(array, types.intp), emit
+@intrinsic
+def load_pair(_: Any, array: Any, row: Any) -> Any:
+    """Read the ``row``-th pair of vectors of a C-contiguous array."""
+    return _loading(_VectorType(array.dtype, parts=2), array)
 
 
 @intrinsic
 def store(_: Any, array: Any, row: Any, value: Any) -> Any:
-    """Write the ``row``-th vector of a C-contiguous array."""
+    """Write the ``row``-th vector, or pair, of a C-contiguous array."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
+        data = _data(context, builder, array, args[0])
+        builder.store(args[2], _address(builder, value, data, args[1]), align=4)
 
-    return types.void(array, types.intp, _VectorType(array.dtype)), emit
+    fits = isinstance(value, _VectorType) and value.number == array.dtype
+    return (types.void(array, types.intp, value), emit) if fits else None
 
 
 @intrinsic
@@ -165,14 +187,75 @@ def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
     return left(left, left, left), emit
 
 
+def _picked(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    """Some elements of two vectors in a row. Moving whole registers takes no instruction."""
+    chosen = [ir.IntType(32)(place) for place in places]
+    return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(chosen))(chosen))
+
+
+def _parts(builder: Any, value: Any) -> tuple[Any, Any]:
+    lanes = value.type.count // 2
+    real, imaginary = (_picked(builder, value, value, range(at, at + lanes)) for at in (0, lanes))
+    return real, imaginary
+
+
+def _joined(builder: Any, real: Any, imaginary: Any) -> Any:
+    return _picked(builder, real, imaginary, range(2 * real.type.count))
+
+
 @intrinsic
-def multiply_subtract(_: Any, left: Any, right: Any, subtrahend: Any) -> Any:
-    """``left * right - subtrahend``, fused where the processor can."""
+def pair(_: Any, first: Any, second: Any) -> Any:
+    """Two vectors as one."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, left, "fmuladd", *args[:2], builder.fneg(args[2]))
+        return _joined(builder, *args)
 
-    return left(left, left, left), emit
+    return _VectorType(first.number, parts=2)(first, first), emit
+
+
+@intrinsic
+def times_i(_: Any, value: Any) -> Any:
+    """A complex pair, turned by a quarter."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        real, imaginary = _parts(builder, args[0])
+        return _joined(builder, builder.fneg(imaginary), real)
+
+    return value(value), emit
+
+
+@intrinsic
+def times_complex_at(_: Any, value: Any, array: Any, index: Any) -> Any:
+    """A complex pair times the ``index``-th (real, imaginary) of a C-contiguous array."""
+    vector = _VectorType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        at = builder.gep(_data(context, builder, array, args[1]), [builder.add(args[2], args[2])])
+        cosine, sine = (
+            _in_every_lane(builder, vector, builder.load(builder.gep(at, [ir.IntType(32)(part)])))
+            for part in range(2)
+        )
+        real, imaginary = _parts(builder, args[0])
+        products = builder.fneg(builder.fmul(imaginary, sine)), builder.fmul(imaginary, cosine)
+        return _joined(
+            builder,
+            _call(builder, vector, "fmuladd", real, cosine, products[0]),
+            _call(builder, vector, "fmuladd", real, sine, products[1]),
+        )
+
+    return value(value, array, types.intp), emit
+
+
+@intrinsic
+def power(_: Any, value: Any) -> Any:
+    """The squared magnitude of a complex pair."""
+    vector = _VectorType(value.number)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        real, imaginary = _parts(builder, args[0])
+        return _call(builder, vector, "fmuladd", real, real, builder.fmul(imaginary, imaginary))
+
+    return vector(value), emit
 
 
 @intrinsic
@@ -186,25 +269,34 @@ def sqrt(_: Any, value: Any) -> Any:
 
 
 @intrinsic
-def log(_: Any, value: Any) -> Any:
+def log(_: Any, double: Any) -> Any:
     """The natural logarithm of positive, normal doubles, to within rounding."""
-    double = _VectorType(types.float64)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         # The value is mantissa · 2^exponent, with the mantissa in [√½, √2).
+        def bits_of(number: float) -> Any:
+            return _constant(double.integers, int(np.float64(number).view(np.int64)))
+
+        width = _FORMATS[64].mantissa_bits
         bits = builder.bitcast(args[0], double.integers)
-        shift = _constant(double.integers, _FORMATS[64].mantissa_bits)
-        lowest = _constant(double.integers, int(np.sqrt(0.5).view(np.int64)))
-        exponent = builder.ashr(builder.sub(bits, lowest), shift)
-        mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, shift)), double.floats)
-        narrow = builder.trunc(exponent, ir.VectorType(ir.IntType(32), LANES))
+        moved = builder.add(bits, builder.sub(bits_of(1.0), bits_of(math.sqrt(0.5))))
+        fraction = builder.and_(moved, _constant(double.integers, 2**width - 1))
+        mantissa = builder.bitcast(builder.add(fraction, bits_of(math.sqrt(0.5))), double.floats)
+        # The lowest bits of 2^52 count in ones, which turns an integer into a float at no cost.
+        biased = builder.or_(
+            builder.lshr(moved, _constant(double.integers, width)), bits_of(2**width)
+        )
+        exponent = builder.fsub(
+            builder.bitcast(biased, double.floats),
+            _constant(double.floats, 2**width + _EXPONENT_BIAS),
+        )
         one = _constant(double.floats, 1.0)
         ratio = builder.fdiv(builder.fsub(mantissa, one), builder.fadd(mantissa, one))
         series = _polynomial(builder, double, builder.fmul(ratio, ratio), _ARTANH_SERIES)
-        octaves = builder.sitofp(narrow, double.floats), _constant(double.floats, _LN_2)
+        octaves = exponent, _constant(double.floats, _LN_2)
         return _call(builder, double, "fmuladd", *octaves, builder.fmul(series, ratio))
 
-    return double(double), emit
+    return (double(double), emit) if double.number == types.float64 else None
 
 
 @intrinsic

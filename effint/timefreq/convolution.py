@@ -145,9 +145,10 @@ def longest_flat_runs(signals: FloatArray) -> IntArray:
 @kernel_part
 def interleave(signals: FloatArray, first: int, lanes: FloatArray) -> None:
     """Put the signals from ``first`` on side by side; spare lanes repeat the last."""
-    for lane in range(LANES):
+    for lane in range(lanes.shape[1]):  # with a constant here, every lane would be compiled
         index = first + lane if first + lane < len(signals) else len(signals) - 1
-        level = signals[index, 0] if np.isfinite(signals[index, 0]) else 0.0
+        level = signals[index, 0]
+        level = level if -np.inf < level < np.inf else 0.0
         for sample in range(len(lanes)):
             lanes[sample, lane] = signals[index, sample] - level  # a large offset would cost digits
 

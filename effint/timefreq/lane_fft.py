@@ -13,7 +13,9 @@ import numpy as np
 
 from effint._support.jit import kernel_part
 from effint._support.numbers import ComplexArray, FloatArray, IntArray
-from effint._support.simd import Vector, load, multiply_add, multiply_subtract, splat_at, store
+from effint._support.simd import load_pair, store, times_complex_at, times_i
+
+_POWERS_OF_FOUR = 0x5555555555555555  # the bits that they have
 
 
 class SpectralBank(NamedTuple):
@@ -60,49 +62,25 @@ def transform(source: FloatArray, bank: SpectralBank, row: int, out: FloatArray)
     ``source`` and ``out`` have the shape (size, real | imaginary, LANES).
     """
     order, gains, twiddles = bank
-    size = len(out)
-    way = 1 if row else 0
-    in_pairs = size & 0x5555555555555555 == 0  # no power of 4, so one pass has radix 2
+    size, way = len(out), 1 if row else 0
+    in_pairs = size & _POWERS_OF_FOUR == 0  # so one pass has radix 2
     for at in range(0, size, 2):
-        first, second = 2 * order[way, at], 2 * order[way, at + 1]
-        gain, next_gain = splat_at(gains, row * size + at), splat_at(gains, row * size + at + 1)
-        a_re, a_im = load(source, first) * gain, load(source, first + 1) * gain
-        b_re, b_im = load(source, second) * next_gain, load(source, second + 1) * next_gain
-        if in_pairs:
-            a_re, a_im, b_re, b_im = a_re + b_re, a_im + b_im, a_re - b_re, a_im - b_im
-        store(out, 2 * at, a_re)
-        store(out, 2 * at + 1, a_im)
-        store(out, 2 * at + 2, b_re)
-        store(out, 2 * at + 3, b_im)
-    quarter = 2 if in_pairs else 1
-    while quarter < size:
-        for butterfly in range(size // 4):
-            place = butterfly & (quarter - 1)
-            a, turn = 8 * butterfly - 6 * place, 6 * (quarter + place)
-            b, c, d = a + 2 * quarter, a + 4 * quarter, a + 6 * quarter
-            b_re, b_im = _turned(load(out, b), load(out, b + 1), twiddles, turn)
-            c_re, c_im = _turned(load(out, c), load(out, c + 1), twiddles, turn + 2)
-            d_re, d_im = _turned(load(out, d), load(out, d + 1), twiddles, turn + 4)
-            a_re, a_im = load(out, a), load(out, a + 1)
-            a_re, a_im, b_re, b_im = a_re + b_re, a_im + b_im, a_re - b_re, a_im - b_im
-            c_re, c_im, d_re, d_im = c_re + d_re, c_im + d_im, c_re - d_re, c_im - d_im
-            store(out, a, a_re + c_re)
-            store(out, a + 1, a_im + c_im)
-            store(out, b, b_re - d_im)
-            store(out, b + 1, b_im + d_re)
-            store(out, c, a_re - c_re)
-            store(out, c + 1, a_im - c_im)
-            store(out, d, b_re + d_im)
-            store(out, d + 1, b_im - d_re)
-        quarter *= 4
-
-
-@kernel_part
-def _turned(
-    real: Vector, imaginary: Vector, twiddles: FloatArray, at: int
-) -> tuple[Vector, Vector]:
-    cosine, sine = splat_at(twiddles, at), splat_at(twiddles, at + 1)
-    return (
-        multiply_subtract(real, cosine, imaginary * sine),
-        multiply_add(imaginary, cosine, real * sine),
-    )
+        a = load_pair(source, order[way, at]) * gains[row, at]
+        b = load_pair(source, order[way, at + 1]) * gains[row, at + 1]
+        store(out, at, a + b if in_pairs else a)
+        store(out, at + 1, a - b if in_pairs else b)
+        # Each stretch is transformed as soon as it is whole, while it is still in the cache.
+        quarter = 2 if in_pairs else 1
+        while (at + 2) & (4 * quarter - 1) == 0:
+            for place in range(quarter):
+                to, turn = at + 2 - 4 * quarter + place, 3 * (quarter + place)
+                a = load_pair(out, to)
+                b = times_complex_at(load_pair(out, to + quarter), twiddles, turn)
+                c = times_complex_at(load_pair(out, to + 2 * quarter), twiddles, turn + 1)
+                d = times_complex_at(load_pair(out, to + 3 * quarter), twiddles, turn + 2)
+                a, b, c, d = a + b, a - b, c + d, times_i(c - d)
+                store(out, to, a + c)
+                store(out, to + quarter, b + d)
+                store(out, to + 2 * quarter, a - c)
+                store(out, to + 3 * quarter, b - d)
+            quarter *= 4

@@ -14,7 +14,7 @@ import numpy as np
 from effint._support import simd
 from effint._support.jit import kernel, kernel_part
 from effint._support.numbers import ComplexArray, FloatArray, IntArray, round_half_away
-from effint._support.simd import LANES, lane_buffer, load, multiply_add, splat, store
+from effint._support.simd import LANES, lane_buffer, load, load_pair, multiply_add, splat, store
 from effint.intervals.negentropy.vnd import (
     SearchRules,
     descend,
@@ -127,28 +127,24 @@ def _search_fused(
     """Fill in ``found``, and in ``levels`` each window's mean square and its lowest power."""
     blocks = levels.shape[1]
     for block in range(blocks):
-        first = block * LANES
+        first, stop = block * LANES, (block + 1) * LANES if block + 1 < blocks else len(windows)
         interleave(windows, first, lanes)
         squares = zero = splat(0.0)
         for sample in range(len(filtered)):
             value = load(lanes, sample) if sample < len(lanes) else zero
             squares = multiply_add(value, value, squares)
-            store(filtered, 2 * sample, value)
-            store(filtered, 2 * sample + 1, zero)
+            store(filtered, sample, simd.pair(value, zero))
         transform(filtered, bank, 0, spectrum)
         faintest = squares
         for row in range(found.shape[1]):
             transform(spectrum, bank, row + 1, filtered)
             faintest = simd.minimum(faintest, _sum_decibels(filtered, first_centre, sums))
-            for lane in range(LANES):
-                if first + lane < len(windows):
-                    if scratch is None:
-                        score, left, right = descend(sums, lane, rules)
-                    else:
-                        score, left, right = search_everything(sums, lane, rules, scratch)
-                    found[first + lane, row, 0] = score
-                    found[first + lane, row, 1] = left
-                    found[first + lane, row, 2] = right
+            for window in range(first, stop):
+                if scratch is None:
+                    best = descend(sums, window - first, rules)
+                else:
+                    best = search_everything(sums, window - first, rules, scratch)
+                found[window, row, 0], found[window, row, 1], found[window, row, 2] = best
         store(levels, block, squares / len(lanes))
         store(levels, blocks + block, faintest)
 
@@ -162,13 +158,14 @@ def _sum_decibels(filtered: FloatArray, first: int, sums: FloatArray) -> simd.Ve
     count = len(sums) - 1
     total, lowest = splat(0.0), splat(np.inf)
     for time in range(count):
-        real, imaginary = load(filtered, 2 * (first + time)), load(filtered, 2 * (first + time) + 1)
-        power = multiply_add(real, real, imaginary * imaginary)
+        power = simd.power(load_pair(filtered, first + time))
         total, lowest = total + power, simd.minimum(lowest, power)
         store(filtered, time, power)
     scale = splat(1.0) / total * count
-    for time in range(count):
-        store(filtered, time, simd.log(load(filtered, time) * scale))
+    for two_times in range((count + 1) >> 1):  # one logarithm alone would wait for its own steps
+        store(
+            filtered, two_times, simd.log(load_pair(filtered, two_times) * simd.pair(scale, scale))
+        )
     squares = cubes = fourths = splat(0.0)
     for time in range(count + 1):
         store(sums, 3 * time, squares)
