@@ -78,9 +78,10 @@ def gather_training_data(
 
 
 def clean_blocks(dataset: Dataset, channels: IntArray, highpass: float) -> Iterator[FloatArray]:
-    """Yield the samples as ICA sees them, in order, without those that are marked or NaN."""
+    """Yield the samples that are not marked or NaN, in order; continuous ones high-passed."""
     runs = list(_clean_runs(dataset, channels, skip_marked=True))
-    return (filtered for _, filtered in _blocks(dataset, channels, runs, highpass))
+    blocks = _blocks(dataset, channels, runs, highpass)
+    return (stored if dataset.is_epoched else filtered for stored, filtered in blocks)
 
 
 def _sample_budget(n_channels: int) -> int:
