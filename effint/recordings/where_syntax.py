@@ -1,6 +1,7 @@
 """Parse a condition such as ``correct == 1 and rt < 800`` into a tree. Nothing is ever run."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from effint._support.text import plain_typography
@@ -64,7 +65,7 @@ class _Parser:
     def __init__(self, where: str) -> None:
         self.where = where
         self.terms: list[Term] = []  # still to be read, the next one last
-        text, position = plain_typography(where).strip(), 0
+        text, position = unicodedata.normalize("NFC", plain_typography(where)).strip(), 0
         while position < len(text):
             if not (match := _TOKEN.match(text, position)):
                 raise self._refusal(f"{text[position:].strip()[:20]!r} cannot be read")

@@ -83,6 +83,11 @@ def test_any_condition_gives_trials_or_one_error(words):
         assert met.shape == (5,)
 
 
+def test_an_accent_may_be_a_character_of_its_own():
+    fields = {"côté": np.array(["é", "e"], dtype=object)}
+    assert list(trials_where("co\u0302te\u0301 == e\u0301", fields)[0]) == [True, False]
+
+
 def test_what_may_be_overlooked_is_said():
     assert "1 trials lack a value" in trials_where("correct == 1", FIELDS)[1][0]
     cue = {"cue": np.array(["go", "GO", "go"], dtype=object)}
