@@ -39,7 +39,7 @@ _LN_2 = math.log(2.0)
 _EXPONENT_BIAS = 1023  # of a double
 # ln m = 2·artanh(r) = 2r + 2r³/3 + …, with r² < 0.03. That takes eleven terms for double precision,
 # but only eight of Chebyshev's over that range.
-_ARTANH_SERIES = (
+_ARTANH_SERIES: Any = (
     Polynomial([2 / odd for odd in range(1, 25, 2)])
     .convert(domain=[0, 0.03], kind=Chebyshev)
     .truncate(8)

@@ -99,7 +99,7 @@ class Matches:
         scaled = lane_buffer(len(self._sums), self._grid.bounds[-1], dtype=np.float32)
         peaks = np.empty(len(self._sums) * SINGLE_LANES, np.float32)
         softness = 1 / amplitude if self._free_phase else 0.0
-        _fill_ratios(self._grid, self._sums, self._limits, terms, softness, scaled, peaks)
+        _fill_ratios(self._grid, self._sums, self._limits, terms, softness, scaled, scaled, peaks)
         return Likelihoods(scaled, peaks[: len(self._limits)], self._grid)
 
 
@@ -179,14 +179,20 @@ def _fill_ratios(
     limits: IntArray,
     terms: Singles,
     softness: float,
+    so_far: Singles,
     scaled: Singles,
     peaks: Singles,
 ) -> None:
-    """Fill in `Likelihoods`. ``softness`` is 1/μ where the phase is unknown, and else 0."""
+    """Fill in `Likelihoods`. ``softness`` is 1/μ where the phase is unknown, and else 0.
+
+    ``so_far`` is ``scaled`` again. If LLVM knew that, it would keep the best detuning by a masked
+    store, which takes AMD's processors five times as long as all the rest.
+    """
     blocks, detunings, marks = sums.shape[:3]
     rows, intervals = len(grid.lengths), scaled.shape[1]
+    lowest = simd.splat(np.float32(_IMPOSSIBLE))
     for block in range(blocks):
-        origin = block * intervals
+        origin, peak = block * intervals, lowest
         for row in range(rows):
             first, length = origin + grid.bounds[row], grid.lengths[row]
             for detuning in range(detunings):
@@ -205,16 +211,18 @@ def _fill_ratios(
                         positive = simd.maximum(match, 0.0)
                     ratio = multiply_add(match, multiply_add(square, positive, linear), constant)
                     if detuning:
-                        ratio = simd.maximum(ratio, load(scaled, first + onset))
+                        ratio = simd.maximum(ratio, load(so_far, first + onset))
                     store(scaled, first + onset, ratio)
+                    peak = simd.maximum(ratio, peak)
+        is_cut = False
         for trial in range(block * SINGLE_LANES, min((block + 1) * SINGLE_LANES, len(limits))):
             low, high = limits[trial, 0], limits[trial, 1]
             for row in range(rows if high - low < marks - 1 else 0):
+                is_cut, peak = True, lowest
                 for onset in range(marks - grid.lengths[row]):
                     if onset < low or onset + grid.lengths[row] > high:
                         scaled[block, grid.bounds[row] + onset, trial % SINGLE_LANES] = _IMPOSSIBLE
-        peak = load(scaled, origin)
-        for interval in range(origin, origin + intervals):
+        for interval in range(origin, origin + intervals if is_cut else origin):
             peak = simd.maximum(load(scaled, interval), peak)
         store(peaks, block, peak)
         for interval in range(origin, origin + intervals):

@@ -75,12 +75,13 @@ def merit(fitter: Fitter, fit: Response) -> float:
 def _splice(baseline: BoolArray, steps: int, count: int) -> IntArray:
     """Flat indices (count, steps) that run through the baselines in random order."""
     rng, owners = np.random.default_rng(0), np.flatnonzero(baseline.any(axis=1))
-    rounds = []
-    for _ in range(-(-count * steps // int(baseline.sum()))):
-        order = rng.permutation(owners)
-        rows, columns = np.nonzero(baseline[order])
-        rounds.append(order[rows] * baseline.shape[1] + columns)
-    return np.concatenate(rounds)[: count * steps].reshape(count, steps)
+    places, lengths = np.flatnonzero(baseline), baseline.sum(axis=1)
+    rounds = -(-count * steps // len(places))
+    order = np.concatenate([rng.permutation(owners) for _ in range(rounds)])
+    # How far each baseline's end lies in `places` beyond where it comes in the spliced run.
+    shifts = np.cumsum(lengths)[order] - np.cumsum(lengths[order])
+    picks = np.repeat(shifts, lengths[order])[: count * steps] + np.arange(count * steps)
+    return places[picks].reshape(count, steps)
 
 
 def _scores(fitter: Fitter, fit: Response, picks: IntArray, grid: Grid) -> FloatArray:
