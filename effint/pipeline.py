@@ -10,6 +10,7 @@ from effint.recordings.beside import with_tables
 from effint.recordings.choosing import report_left_out, select_signals, select_trials
 from effint.recordings.dataset_intervals import DatasetIntervals, describe_trials
 from effint.recordings.events import Places
+from effint.recordings.pooling import on_channels, response_signals
 from effint.recordings.run_settings import Settings
 from effint.recordings.steps import with_steps
 from matlab_bridge import Dataset
@@ -42,8 +43,9 @@ def find_intervals(
         The types of the events that make trials. For epoched data, by default each epoch's zero.
     window : (float, float)
         Where to search, in seconds from the event. It stops at epoch edges and boundaries.
-    method : {"negentropy", "likelihood", "amplitude", "matlab"}
-        See `find_intervals_array`. "matlab" is the 2015 plugin, with its defects.
+    method : {"negentropy", "joint", "likelihood", "amplitude", "matlab"}
+        See `find_intervals_array`. "joint" times real responses best; it pools the good EEG
+        channels and runs no ICA, unless you choose. "matlab" is the 2015 plugin, with its defects.
     channels : "all", or a list of indices or labels, optional
         Search these channels, and skip ICA.
     components : list of int or str, optional
@@ -90,7 +92,11 @@ def analyse(
     places = places or plan_trials(dataset, settings)  # before ICA, which takes long
     dataset, signals = select_signals(dataset, settings)
     left_out = report_left_out(dataset, settings, signals)
-    found, _ = method_for(settings).fit(signals.trials(dataset, places), settings, progress)
+    method = method_for(settings)
+    found, _ = method.fit(signals.trials(dataset, places), settings, progress)
+    if method.pools_signals:
+        found = on_channels(found, dataset, signals)
+        signals = response_signals(found.responses, signals.channels)
     return DatasetIntervals(
         **vars(found),
         **describe_trials(dataset, places),
@@ -101,6 +107,7 @@ def analyse(
         stale=None,
         run_settings=settings,
         left_out=left_out,
+        channels=signals.channels if method.pools_signals else signals.channels[:0],
     )
 
 

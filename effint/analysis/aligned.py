@@ -128,7 +128,8 @@ def pooled_ersp(trials: FloatArray, srate: float, first: int, **options: Any) ->
 
 def _like_for_like(result: DatasetIntervals, signal: int, count: int, seed: int) -> tuple[Any, ...]:
     """Surrogates and their intervals; for likelihood, those in the same band and direction."""
-    if not get_method(result.method).is_tested:
+    method = get_method(result.method)
+    if not (method.is_tested and "freqs" in method.settings):
         return *search_surrogates(result, np.full(count, signal), seed), range(count)
     band = np.nanmedian(result.band_low[:, signal]), np.nanmedian(result.band_high[:, signal])
     found, noise = search_surrogates(result, np.full(2 * count, signal), seed, freqs=band)

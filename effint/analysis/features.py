@@ -21,7 +21,7 @@ _FEATURES = ("onset", "offset", "duration", "score", "power_db")
 class IntervalFeatures(TransformerMixin, BaseEstimator):
     """Turn epochs into each signal's onset, offset, duration, score and power in the interval.
 
-    Everything that needs several trials is learned in ``fit``: the likelihood method's bands,
+    Everything that needs several trials is learned in ``fit``: the filters, templates, bands,
     baseline and priors, and the medians that stand in for a trial without an interval. So
     ``transform`` treats each trial on its own, and nothing leaks in cross-validation.
 
@@ -35,7 +35,8 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
     Notes
     -----
     ``X`` is (trials, signals, samples). The score is compressed by ``arcsinh``. The power is that
-    of the responding band over the baseline for "likelihood", else the signal's variance.
+    of the responding band over the baseline for "joint" and "likelihood", else the signal's
+    variance. With "joint" the features are those of each response that ``fit`` found.
     """
 
     def __init__(
@@ -84,8 +85,9 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
     def get_feature_names_out(self, input_features: Any = None) -> Any:
         """Name the columns; ``input_features`` may name the signals."""
         check_is_fitted(self)
-        numbered = [f"signal{index}" for index in range(self.layout_[0])]
-        signals = numbered if input_features is None else input_features
+        pools, count = get_method(self.method).pools_signals, len(self.medians_) // len(_FEATURES)
+        numbered = [f"{'response' if pools else 'signal'}{index}" for index in range(count)]
+        signals = numbered if input_features is None or pools else input_features
         return np.array([f"{s}_{name}" for s in signals for name in _FEATURES], dtype=object)
 
     def __sklearn_tags__(self) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from effint._support.numbers import FloatArray, IntArray, nearest_int
 from effint.errors import EffintWarning
 from effint.intervals.registry import get_method
-from effint.intervals.result import Intervals
+from effint.intervals.result import EVIDENCE, Intervals
 from effint.pipeline import analyse
 from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
 from matlab_bridge import Dataset
@@ -47,7 +47,12 @@ def search_surrogates(
     settings = replace(result.run_settings.search_alone(), events=types, channels="all", **changes)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EffintWarning)  # the real search has given them
-        return analyse(dataset, settings), data
+        if not get_method(result.method).pools_signals:
+            return analyse(dataset, settings), data
+        each = [analyse(dataset, replace(settings, channels=(k,))) for k in range(len(columns))]
+    names = ("onset", "offset", "score", *EVIDENCE)
+    firsts = (np.column_stack([getattr(own, name)[:, 0] for own in each]) for name in names)
+    return Intervals(result.method, result.window, *firsts), data
 
 
 def _scrambled(trials: FloatArray, rng: np.random.Generator) -> FloatArray:

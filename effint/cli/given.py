@@ -5,6 +5,11 @@ from typing import Any
 
 from effint.storage.settings_file import KEYS, overridden, read_settings_file
 
+DEFAULT_METHOD_NOTE = (
+    "The default method, negentropy, is for following the 2015 paper; to time real responses, "
+    "use --method joint."
+)
+
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The settings file's values, overridden by the flags."""

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from effint.analysis.quality import interval_quality, quality_text
-from effint.cli.given import given_settings
+from effint.cli.given import DEFAULT_METHOD_NOTE, given_settings
 from effint.errors import InputError
 from effint.intervals.registry import get_method
+from effint.intervals.summary import summary_columns, summary_text
 from effint.pipeline import analyse, plan_trials
 from effint.plots.figures import check_figure_path, figure_writer
 from effint.plots.rasters import plot_intervals
 from effint.plots.report import report_page
 from effint.recordings.beside import tables_of, with_tables
+from effint.recordings.choosing import uses_ica
 from effint.recordings.classes import describe_classes
 from effint.recordings.dataset_intervals import DatasetIntervals, classes_of, places_of
 from effint.recordings.events import events_of_types, type_names
@@ -45,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     also_read = [args.settings, *tables_of(dataset, settings)]
     check_outputs(dataset, args.output, others, args.overwrite, also_read)
     check_figure_path(args.figure)
-    if not (settings.channels or dataset.has_ica) and sys.stderr.isatty():
+    if uses_ica(settings) and not dataset.has_ica and sys.stderr.isatty():
         print(f"Running ICA ({settings.ica or 'picard'}) ...", file=sys.stderr)
     result = analyse(dataset, settings, places, progress=True)
     stored = dataset_with_result(result, add_events) if args.output else None
@@ -53,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
     writers = writers_for(result, responses, quality, args.csv, args.figure, args.report)
     write_outputs(stored, args.output, writers, args.mat_version and f"v{args.mat_version}")
     print(summary(result))
+    if "method" not in given:
+        print(DEFAULT_METHOD_NOTE)
     if quality is not None:
         print(quality_text(quality))
     written = ", ".join(str(path) for path in [args.output, *others] if path)
@@ -101,6 +105,8 @@ def summary(result: "DatasetIntervals") -> str:
         lines.append(f"Median onset {onset:.0f} ms, median offset {offset:.0f} ms.")
     if method.is_tested:
         lines.append(f"{(result.pvalue < 0.05).sum()} of them have p < 0.05.")
+    if result.responses:
+        lines.append(summary_text(result.column_names() | summary_columns(result)))
     if caution := method.caution(result.dataset.srate):
         lines.append(caution)
     if not (result.stale or method.follows_events):

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
-from effint.cli.given import given_settings
+from effint.cli.given import DEFAULT_METHOD_NOTE, given_settings
 from effint.studies.convert import convert_study
 from effint.studies.work import FileOutcome
 
@@ -34,4 +34,6 @@ def run(args: argparse.Namespace) -> int:
     if args.dry_run:
         tally, ending = tally.replace("failed", "with problems"), "Nothing was written."
     print(f"Files: {tally}. {ending}")
+    if "method" not in given:
+        print(DEFAULT_METHOD_NOTE)
     return 1 if result.failed else 0

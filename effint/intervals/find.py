@@ -40,9 +40,11 @@ def find_intervals_array(
         The time of the first sample, in seconds from the event.
     window : (float, float)
         Where to search, in seconds. Both ends are included; it stops at the data's edges.
-    method : {"negentropy", "likelihood", "amplitude"}
-        The paper's search on each trial's ERSP; a likelihood ratio against the baseline, which
-        finds real responses far better; or the paper's search on the signal itself.
+    method : {"negentropy", "joint", "likelihood", "amplitude"}
+        "joint" learns the responses from all signals and trials, and its columns are those
+        responses; it times real EEG best. The others search each signal alone: "negentropy" is the
+        paper's search on the ERSP, "likelihood" a likelihood ratio against the baseline, and
+        "amplitude" the paper's search on the signal itself.
     cycles : float or sequence, optional
         The wavelets' cycles, as in EEGLAB. By default (0.3, 0.5).
     freqs : sequence, optional
@@ -58,7 +60,8 @@ def find_intervals_array(
     search : {"vnd", "exhaustive"}, optional
         The paper's descent (default), or the true maximum, in time quadratic in the window.
     baseline : (float, float), optional
-        For "likelihood": a time without responses. By default the second before the event.
+        For "joint" and "likelihood": a time without responses. By default the second before
+        the event.
     progress : bool
         Show a progress bar on a terminal.
 

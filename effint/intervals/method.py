@@ -33,12 +33,15 @@ class Method(ABC, Generic[Model]):
         The arrays of `Intervals` that it fills and stores, beside onset, offset and score.
     follows_events : bool
         Its windows run from event to event, past boundaries and edges, so it needs a dataset.
+    pools_signals : bool
+        Its columns are responses, each made of all signals, so it needs no ICA.
     """
 
     name: ClassVar[str]
     settings: ClassVar[tuple[str, ...]]
     evidence: ClassVar[tuple[str, ...]] = ()
     follows_events: ClassVar[bool] = False
+    pools_signals: ClassVar[bool] = False
 
     @property
     def is_tested(self) -> bool:

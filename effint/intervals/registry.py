@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from effint.intervals.method import Method
     from effint.intervals.settings import Search
 
-METHOD_NAMES = ("negentropy", "likelihood", "amplitude", "matlab")
+METHOD_NAMES = ("negentropy", "likelihood", "joint", "amplitude", "matlab")
 
 
 def get_method(name: str) -> "Method":

@@ -68,6 +68,8 @@ def _draw_scalp(axes: "Axes", result: DatasetIntervals, column: int) -> None:
     if result.signal_kind == "component":
         _, mixing, channels = result.dataset.ica()
         weights, positions = mixing[:, index], positions[channels]
+    elif len(result.channels):
+        weights, positions = result.responses[column].pattern, positions[result.channels]
     else:
         weights = (np.arange(len(positions)) == index).astype(float)
     placed = np.isfinite(positions[:, 0])

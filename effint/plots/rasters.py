@@ -80,7 +80,8 @@ def draw_raster(axes: "Axes", result: Intervals, column: int, reactions: FloatAr
     onset, offset = 1000 * result.onset[order, column], 1000 * result.offset[order, column]
     colours = np.full(count, NEUTRAL)
     if get_method(result.method).is_tested:
-        colours = np.where(result.direction[order, column] > 0, RISE, FALL)
+        direction = result.direction[order, column]
+        colours = np.select([direction > 0, direction < 0], [RISE, FALL], NEUTRAL)
         colours = np.where(result.pvalue[order, column] < ALPHA, colours, DOUBTFUL)
     corners = np.array(
         [(onset, rows - 0.45), (offset, rows - 0.45), (offset, rows + 0.45), (onset, rows + 0.45)]

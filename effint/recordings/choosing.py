@@ -30,6 +30,7 @@ from effint.recordings.signals import (
     choose_channels,
     choose_components,
     choose_signals,
+    good_brain_channels,
     names_classes,
     with_ica,
 )
@@ -59,6 +60,12 @@ def select_trials(dataset: Dataset, settings: Settings, need_all_types: bool = T
     return kept
 
 
+def uses_ica(settings: Settings) -> bool:
+    """Whether the search is of components. A method that pools signals takes them only if asked."""
+    asked = settings.components or settings.ica or settings.new_ica or settings.classify
+    return bool(not settings.channels and (asked or not method_for(settings).pools_signals))
+
+
 def select_signals(dataset: Dataset, settings: Settings) -> tuple[Dataset, Signals]:
     """The chosen channels or components, and the dataset with the ICA that they need.
 
@@ -66,6 +73,9 @@ def select_signals(dataset: Dataset, settings: Settings) -> tuple[Dataset, Signa
     """
     if settings.channels:
         signals = choose_channels(dataset, settings.channels)
+    elif not uses_ica(settings):
+        good = good_brain_channels(dataset, not honours_marks(settings))
+        signals = choose_channels(dataset, tuple(good.tolist()) or ALL)
     else:
         keep = not honours_marks(settings)
         dataset = with_ica(dataset, settings.ica, settings.new_ica, settings.seed, keep)

@@ -1,7 +1,7 @@
 """Intervals together with the dataset, events and signals that they belong to."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from effint.recordings.classes import ComponentClasses, component_classes
 from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
 from effint.recordings.fields import field_columns
 from effint.recordings.left_out import Omission
+from effint.recordings.pooling import RESPONSE, response_signals
 from effint.recordings.run_settings import Settings
 from effint.recordings.signals import Signals, choose_signals
 from matlab_bridge import Dataset
@@ -33,9 +34,9 @@ class DatasetIntervals(Intervals):
     events, epochs : ndarray, shape (trials,)
         Each trial's event and epoch in the dataset, from 0. An event of -1 means none.
     event_types : tuple of str
-    signal_kind : {"component", "channel"}
+    signal_kind : {"component", "channel", "response"}
     signals : ndarray, shape (signals,)
-        The components or channels, from 0.
+        The components, channels or responses, from 0.
     labels : tuple of str
         Their names.
     stale : str or None
@@ -44,6 +45,8 @@ class DatasetIntervals(Intervals):
         The trials and signals that marks or ``where`` left out. Each has a ``kind`` ("trial",
         "channel" or "component"), a ``number`` (its event or signal, from 0), a ``label``, an
         ``epoch``, a ``reason``, and ``marked``, which is false if a setting was the cause.
+    channels : ndarray
+        With "joint", the dataset's channels, from 0, that the filters and patterns are for.
     """
 
     dataset: Dataset
@@ -56,11 +59,16 @@ class DatasetIntervals(Intervals):
     stale: str | None
     run_settings: Settings
     left_out: tuple[Omission, ...] = ()
+    channels: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that were given, as in a settings file: from 1, in ms."""
         return self.run_settings.to_user()
+
+    def column_names(self) -> dict[str, np.ndarray]:
+        """What tells the columns apart in `summary`."""
+        return {"signal": self.signals, "label": np.array(self.labels, dtype=object)}
 
     def table_columns(self) -> dict[str, np.ndarray]:
         """The columns of `to_frame`, for writers that need no pandas."""
@@ -131,7 +139,9 @@ def places_of(result: DatasetIntervals) -> Places:
 
 
 def signals_of(result: DatasetIntervals) -> Signals:
-    """The components or channels that are the result's columns."""
+    """The components, channels or responses that are the result's columns."""
+    if result.signal_kind == RESPONSE:
+        return response_signals(result.responses, result.channels)
     return choose_signals(result.dataset, result.signal_kind, result.signals)
 
 

@@ -15,19 +15,18 @@ from effint._support.version import __version__
 from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import get_method
 from effint.recordings import left_out
-from effint.recordings.dataset_intervals import DatasetIntervals, places_of
+from effint.recordings.dataset_intervals import DatasetIntervals, places_of, signals_of
 from effint.recordings.events import NO_EVENT, name_of
 from effint.recordings.run_settings import Settings
-from effint.recordings.signals import choose_signals
-from effint.storage import staleness
+from effint.storage import responses, staleness
 from effint.storage.effints import EffintTable, effints_of
 from effint.storage.outputs import check_outputs
+from effint.storage.tables import with_unit
 from matlab_bridge import Dataset, read_set, write_set
 from matlab_bridge.matfile.values import as_number, as_text, records_of, to_matlab, to_python
 
 FORMAT = 1
 FIELD = "effint"
-_STORED_NAMES = {"band_low": "band_low_hz", "band_high": "band_high_hz"}
 
 
 def write_intervals(
@@ -59,7 +58,7 @@ def write_intervals(
 def dataset_with_result(result: DatasetIntervals, add_events: bool = False) -> Dataset:
     """Return a copy of the result's dataset that holds the result."""
     dataset, table = result.dataset.copy(), effints_of(result)
-    signals = choose_signals(dataset, result.signal_kind, result.signals)
+    signals = signals_of(result)
     new = _interval_events(result) if add_events else []
     positions = dataset.add_events(new, replacing=added_types(dataset, FIELD))
     events = np.append(positions, NO_EVENT)[result.events]
@@ -79,7 +78,10 @@ def dataset_with_result(result: DatasetIntervals, add_events: bool = False) -> D
         "score": result.score.T,
     }
     for name in get_method(result.method).evidence:
-        record[_STORED_NAMES.get(name, name)] = getattr(result, name).T
+        stored, scale = with_unit(name)
+        record[stored] = scale * getattr(result, name).T
+    if result.responses:
+        record["responses"] = responses.to_stored(result.responses, result.channels)
     if result.left_out:
         record["left_out"] = left_out.to_stored(result.left_out, positions)
     record["EFFINTS"] = table.realigned(dataset, positions).to_cell()
@@ -230,4 +232,7 @@ def _from_record(dataset: Dataset, record: dict[str, Any]) -> DatasetIntervals:
         plugin_entries=entries,
         left_out=left_out.from_stored(to_python(record.get("left_out"))),
     )  # fmt: skip
-    return replace(result, **{n: matrix(_STORED_NAMES.get(n, n)) for n in method.evidence})
+    more = {name: matrix(with_unit(name)[0]) / with_unit(name)[1] for name in method.evidence}
+    if "responses" in record:
+        more["responses"], more["channels"] = responses.from_stored(to_python(record["responses"]))
+    return replace(result, **more)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from effint.intervals.result import IN_SECONDS
 from effint.recordings.dataset_intervals import DatasetIntervals, added_columns
 
 Columns = Mapping[str, Any]
@@ -45,16 +46,24 @@ def as_cell(value: Any) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
+def with_unit(name: str) -> tuple[str, float]:
+    """A result's array as files name it, and the factor that gives it that unit."""
+    if name in IN_SECONDS:
+        return f"{name}_ms", 1000
+    return f"{name}_hz" if name.startswith("band") else name, 1
+
+
 def interval_columns(result: DatasetIntervals) -> dict[str, Any]:
     """The result's table as the command line gives it: from 1, in ms."""
     columns = {}
     for name, values in result.table_columns().items():
         if name in ("trial", "event", "epoch", "signal"):
             columns[result.signal_kind if name == "signal" else name] = values + 1
-        elif name in ("onset", "offset", "duration"):
-            columns[f"{name}_ms"] = 1000 * values
         elif name == "direction":
-            columns[name] = np.select([values > 0, values < 0], ["ERS", "ERD"], "")
+            columns[name] = np.select(
+                [values > 0, values < 0, values == 0], ["ERS", "ERD", "evoked"], ""
+            )
         else:
-            columns[f"{name}_hz" if name.startswith("band") else name] = values
+            named, scale = with_unit(name)
+            columns[named] = values if scale == 1 else scale * values
     return columns | added_columns(result, columns["trial"] - 1, taken=columns)

@@ -18,7 +18,7 @@ from effint.errors import InputError
 from effint.pipeline import analyse, plan_trials
 from effint.recordings import bids
 from effint.recordings.beside import apply_event_table, apply_tables, event_table_for, sidecars_of
-from effint.recordings.choosing import honours_marks
+from effint.recordings.choosing import honours_marks, uses_ica
 from effint.recordings.decomposition import apply_ica, fit_ica
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
@@ -119,6 +119,8 @@ def inspect(job: Job, member: Member, reason: str) -> FileOutcome:
         plan_trials(dataset, settings, need_all_types=False)
         if settings.channels:
             choose_channels(dataset, settings.channels)
+        elif not (job.shared_ica or uses_ica(settings)):
+            outcome.message += "; pools the channels"
         elif job.shared_ica or needs_ica(dataset, settings.ica, settings.new_ica):
             outcome.message += "; shares an ICA" if job.shared_ica else "; needs ICA"
         elif not names_classes(settings.components):  # classes may need the samples
@@ -184,6 +186,8 @@ def _convert(task: Task, member: Member, shared: "_SharedIca", outcome: FileOutc
     if len(task.group) > 1:
         dataset, inputs = shared.apply(dataset), shared.inputs
         settings = replace(settings, ica=None, new_ica=False)
+        if not uses_ica(settings):  # an ICA was asked for, so its components are what is pooled
+            settings = replace(settings, components=ALL)
     else:
         inputs = fingerprints(_files_of(job, member, dataset))
     with warnings.catch_warnings(record=True) as caught:

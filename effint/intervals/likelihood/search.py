@@ -87,7 +87,7 @@ def search_likelihood(
             EffintWarning,
             stacklevel=4,
         )
-    return Intervals("likelihood", search.window, **columns), [own.model for own in found]
+    return Intervals("likelihood", search.window, *columns.values()), [own.model for own in found]
 
 
 def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray) -> str:

@@ -1,0 +1,50 @@
+"""Which responses move together in time, and so share one shift in each trial."""
+
+from collections.abc import Mapping, Sequence
+
+from effint._support.numbers import FloatArray
+from effint.intervals.joint.clock import Group, align, support_from
+from effint.intervals.joint.screening import Finding
+from effint.intervals.joint.streams import Stream
+from effint.intervals.joint.templates import Track
+
+# Responses are timed apart only if that explains the trials clearly better than one shift does:
+# by this log ratio, plus this share of the weaker one's own evidence.
+_CLEAR_GAIN, _CLEAR_SHARE = 5.0, 0.25
+
+
+def group_streams(
+    findings: Sequence[Finding], tracks: Mapping[Stream, Track], shifts: FloatArray
+) -> list[Group]:
+    """Put every stream in one group, each of which is led by the streams of some findings."""
+    units = _units(findings)
+    if len(units) == 1:
+        return [Group(units[0], tuple(name for name in tracks if name not in units[0]))]
+    groups = [(units[0], align(tracks, Group(units[0]), shifts))]
+    for unit in units[1:]:
+        alone = align(tracks, Group(unit), shifts)
+        for index, (leaders, own) in enumerate(groups):
+            pooled = align(tracks, Group(leaders + unit), shifts)
+            clear = _CLEAR_GAIN + _CLEAR_SHARE * max(min(own.evidence, alone.evidence), 0)
+            if own.evidence + alone.evidence < pooled.evidence + clear:
+                groups[index] = leaders + unit, pooled
+                break
+        else:
+            groups.append((unit, alone))
+    followers: list[list[Stream]] = [[] for _ in groups]
+    for name, track in tracks.items():
+        if not any(name in unit for unit in units):
+            evidence = [support_from(track, own.posteriors)[1] for _, own in groups]
+            followers[evidence.index(max(evidence))].append(name)
+    return [Group(own[0], tuple(rest)) for own, rest in zip(groups, followers, strict=True)]
+
+
+def _units(findings: Sequence[Finding]) -> list[tuple[Stream, ...]]:
+    """The findings' streams. Two that share a band cannot be told apart, and make one unit."""
+    units: list[tuple[Stream, ...]] = []
+    for finding in findings:
+        touched = [unit for unit in units if set(unit) & set(finding.streams)]
+        place = units.index(touched[0]) if touched else len(units)
+        units = [unit for unit in units if unit not in touched]
+        units.insert(place, tuple(dict.fromkeys(sum(touched, ()) + finding.streams)))
+    return units

@@ -1,0 +1,87 @@
+"""Each response in trials that took no part in learning it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from effint._support.numbers import FloatArray
+from effint.intervals.joint.clock import TEMPER, infer
+from effint.intervals.joint.epochs import Epochs, Singles
+from effint.intervals.joint.learning import Learned, Plan
+from effint.intervals.joint.sources import Source
+from effint.intervals.joint.timers import Timed, Timer
+
+_TAILS = (0.05, 0.95)  # a 90% interval
+_EDGE_BLUR = 0.05  # of the duration: a trial's own shape is never quite the template's
+
+Arrays = dict[str, FloatArray]
+
+
+class Measured(NamedTuple):
+    """One response in some trials. Each array's last axis is the trials'."""
+
+    columns: Arrays  # fields of `Intervals`
+    null_scores: FloatArray  # (copies, trials): the scores of noise
+    halves: FloatArray  # (2, copies, trials): shifts from independent halves of the evidence
+    tracking: FloatArray
+
+    @classmethod
+    def joined(cls, parts: Sequence["Measured"], order: np.ndarray) -> "Measured":
+        """Put batches of trials together; ``order`` gives the number of each trial in them."""
+
+        def join(arrays: Sequence[FloatArray]) -> FloatArray:
+            return np.concatenate(arrays, axis=-1)[..., np.argsort(order)]
+
+        columns = {name: join([part.columns[name] for part in parts]) for name in parts[0].columns}
+        return cls(columns, *map(join, zip(*(part[1:] for part in parts), strict=True)))
+
+
+def measure(
+    epochs: Epochs, learned: Learned, plan: Plan, typical: Sequence[Source]
+) -> list[Measured]:
+    """Time and test each finding. The ``typical`` sources give the edges that all trials share."""
+    timed, grid = [timer(epochs) for timer in learned.timers], plan.frame.shifts
+    window = np.clip(epochs.spans, *plan.frame.window).T
+    measured = []
+    for finding, source, shared in zip(plan.findings, learned.sources, typical, strict=True):
+        group = plan.group_of(finding)
+        timer, own, origin = learned.timers[group], timed[group], learned.origins[group]
+        means = own.posteriors @ grid
+        shifts, (onset, offset) = means - origin, shared.edges
+        low, high = _bounds(own.posteriors, grid, _EDGE_BLUR * (offset - onset)) - origin
+        low, high = np.minimum(low, shifts), np.maximum(high, shifts)
+        times = {
+            "onset": onset + shifts, "onset_low": onset + low, "onset_high": onset + high,
+            "offset": offset + shifts, "offset_low": offset + low, "offset_high": offset + high,
+            "latency": shared.peak + shifts,
+        }  # fmt: skip
+        columns = {name: np.clip(values, *window) for name, values in times.items()}
+        intervals = np.column_stack([columns["onset"], columns["offset"]])
+        columns |= source.sizes(epochs, shifts, intervals)._asdict()
+        ratios = sum(own.ratios[name] for name in finding.streams)
+        noise = sum(own.noise[name] - own.energies[name] / 2 for name in finding.streams)
+        columns["score"] = infer(np.asarray(ratios), timer.prior)[1]
+        null = infer(np.asarray(noise), timer.prior)[1]
+        tracking = 1 - (own.posteriors @ grid**2 - means**2) / timer.variance
+        measured.append(Measured(columns, null, _halves(own, timer) - origin, tracking))
+    return measured
+
+
+def _bounds(posteriors: Singles, grid: FloatArray, blur: float) -> FloatArray:
+    """The quantiles (2, trials) of posteriors that are smoothed by a normal of SD ``blur``."""
+    step = grid[1] - grid[0]
+    kernel = np.exp(-0.5 * ((grid[:, None] - grid) / max(blur, step / 2)) ** 2)
+    shares = np.cumsum(posteriors @ (kernel / kernel.sum(axis=1, keepdims=True)), axis=1)
+    return np.transpose([np.interp(_TAILS, row, grid + step / 2) for row in shares])
+
+
+def _halves(timed: Timed, timer: Timer) -> FloatArray:
+    """Split each trial's evidence in two by data fission (Leiner and others, 2023).
+
+    Adding and subtracting fresh noise of the same size gives two copies whose noises are
+    independent, each with half of the information.
+    """
+    noise = TEMPER * np.sum(list(timed.noise.values()), axis=0)
+    copies = np.array([timed.pooled + noise, timed.pooled - noise]) / 2
+    return infer(copies, timer.prior)[0] @ timer.frame.shifts
