@@ -102,7 +102,7 @@ def convert_position(row: Record, source: tuple[str, ...]) -> None:
         return
     values = [as_number(row.get(name)) for name in source]
     length = as_number(row.get("sph_radius"))
-    length = length if math.isfinite(length) else _HEAD_RADIUS if source == POLAR else 1.0
+    length = length if math.isfinite(length) else _HEAD_RADIUS
     if source == CARTESIAN:
         x, y, z = values
         azimuth = math.degrees(math.atan2(y, x))

@@ -46,10 +46,10 @@ def _append_urevents(dataset: Dataset, other: Dataset, added: list[Record]) -> N
     """Join the original events around a boundary, and renumber the `added` events' links."""
     own = records_of(dataset.fields.get("urevent"))
     theirs = records_of(copy_tree(other.fields.get("urevent"))) if added else []
-    if added and not (own and theirs):
+    if not own or (added and not theirs):
         dataset.fields["urevent"] = empty()
         return
-    end = np.fmax(dataset.pnts, as_number(own[-1].get("latency")) if own else np.nan)
+    end = np.fmax(dataset.pnts, as_number(own[-1].get("latency")))
     own = [*own, {"type": "boundary", "latency": end + 0.5}]
     for event in added:
         if np.isfinite(number := as_number(event.get("urevent"))):

@@ -17,6 +17,9 @@ from matlab_bridge.matfile.values import View, records_of, struct_array, to_matl
 _RANGE = re.compile(r"(\d{1,9})(?::(\d{1,9}))?(?::(\d{1,9}))?")
 # Longer ranges in text are slips, and are refused before they are built.
 _LONGEST_RANGE = 10**6
+_LABEL_PREFIX = re.compile("EEG[- ]?|(BrainVision )?RDA_")
+# With this many labels such as EEG001, EEGLAB leaves them all alone.
+_MANY_NUMBERED = 30
 
 
 def warn(message: str) -> None:
@@ -63,6 +66,13 @@ def indices(name: str, value: object, count: int, what: str) -> IntArray:
     return numbers.astype(np.int64) - 1
 
 
+def eeglab_labels(labels: Sequence[str]) -> list[str]:
+    """Return labels as EEGLAB shows them, which is without a prefix such as 'EEG '."""
+    bare = [_LABEL_PREFIX.sub("", label) or label for label in labels]
+    numbered = sum(label.strip().isdigit() for label in bare)
+    return list(labels) if numbered >= _MANY_NUMBERED else bare
+
+
 def channels(
     name: str, value: object, dataset: Dataset, *, by_type: bool = False, lenient: bool = False
 ) -> IntArray:
@@ -78,6 +88,10 @@ def channels(
     if not any(isinstance(item, str) for item in wanted):
         return np.unique(indices(name, wanted, dataset.nbchan, "channels"))
     words = {str(item).strip().lower(): item for item in wanted}
+    if not by_type:  # a script knows a stored 'EEG Fz' as 'Fz'
+        shown = [label.strip().lower() for label in eeglab_labels(texts)]
+        absent = words.keys() - set(known)
+        known = [bare if bare in absent else own for own, bare in zip(known, shown, strict=True)]
     if missing := [item for word, item in words.items() if word not in known]:
         kind = "type" if by_type else "label"
         message = f"{name!r} holds {', '.join(map(repr, missing))}, and no channel has that {kind}."

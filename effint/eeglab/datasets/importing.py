@@ -1,22 +1,26 @@
 """``pop_biosig``, ``pop_loadbv`` and ``pop_fileio``, over effint's own readers."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from effint.eeglab import options as read
-from effint.eeglab.datasets.arguments import indices
+from effint.eeglab.datasets.arguments import eeglab_labels, indices
 from effint.eeglab.datasets.calls import as_input_errors, note_call
 from effint.eeglab.datasets.spatial import pop_reref
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
 from effint.errors import InputError
 from effint.recordings.loading import load_file
 from matlab_bridge import Dataset
+from matlab_bridge.dataset.channels import channel_records
 from matlab_bridge.dataset.consistency import check_dataset, check_events, make_urevents
 from matlab_bridge.dataset.selecting import keep_channels, keep_trials
-from matlab_bridge.matfile.values import as_number, empty, records_of
+from matlab_bridge.matfile.values import as_number, as_text, empty, records_of
+
+_FIRST_SEGMENT = re.compile(rb"(?im)^Mk\d+=New Segment,[^,\n]*,1,")
 
 
 def pop_biosig(filename: Any, *pairs: Any, **keywords: Any) -> Dataset:
@@ -28,12 +32,13 @@ def pop_biosig(filename: Any, *pairs: Any, **keywords: Any) -> Dataset:
     *pairs, **keywords
         'channels' (from 1), 'blockrange' ([start stop] in seconds), 'ref' (channels of the file,
         from 1, to re-reference to) with 'refoptions' (for `pop_reref`; by default they are
-        kept), 'importevent' and 'importannot' ('off' leaves events out), and 'rmeventchan' ('off'
-        keeps a BDF's Status channel).
+        kept), and 'importevent' ('off' leaves events out; with 'rmeventchan', 'off' too, a BDF
+        keeps its Status channel). 'importannot', 'off' is only for files with trigger codes.
 
     Returns
     -------
     Dataset
+        Trigger codes are numbers.
 
     Examples
     --------
@@ -45,14 +50,19 @@ def pop_biosig(filename: Any, *pairs: Any, **keywords: Any) -> Dataset:
     options = read_options("pop_biosig", given, _BIOSIG)
     path = _path(filename)
     dataset = load_file(path)
-    if not options["importevent"] or (not options["importannot"] and _is_annotated(dataset)):
+    if not options["importevent"]:
         dataset.fields.update(event=empty(), urevent=empty())
+    elif not _number_types(dataset) and not options["importannot"]:
+        raise InputError(
+            f"{path.name} names its events in words, so effint's pop_biosig has no numbers for "
+            "'importannot', 'off'. Leave that out, or give 'importevent', 'off'."
+        )
     samples = None
     if options["blockrange"] is not None:
         first, stop = (round(time * dataset.srate) for time in options["blockrange"])
         samples = [first + 1, min(stop, dataset.pnts)]
     _take_part(dataset, options["channels"], samples)
-    if options["rmeventchan"] and path.suffix.lower() == ".bdf":
+    if (options["rmeventchan"] or options["importevent"]) and path.suffix.lower() == ".bdf":
         signals = np.flatnonzero([name.lower() != "status" for name in dataset.channel_labels])
         if 0 < len(signals) < dataset.nbchan:
             keep_channels(dataset, signals)
@@ -64,9 +74,30 @@ def pop_biosig(filename: Any, *pairs: Any, **keywords: Any) -> Dataset:
     return dataset
 
 
-def _is_annotated(dataset: Dataset) -> bool:
-    """Whether the events come from annotations, for lack of a trigger channel."""
-    return "status" not in (label.lower() for label in dataset.channel_labels)
+def _number_types(dataset: Dataset) -> bool:
+    """Store trigger codes as numbers, as Biosig does. False if some event is named in words."""
+    kinds = set(dataset.event_types)
+    if not all(re.fullmatch(r"[1-9]\d{0,8}|boundary", kind, re.ASCII) for kind in kinds):
+        return False
+    for table in () if "boundary" in kinds else ("event", "urevent"):
+        for event in records_of(dataset.fields.get(table)):
+            event["type"] = float(as_text(event["type"]))
+    return True
+
+
+def _place_segments(dataset: Dataset) -> None:
+    """Put BrainVision's segment markers where EEGLAB has them: on their first sample, 1 too."""
+    markers = [file for file in dataset.source_files if file.suffix.lower() == ".vmrk"]
+    if not markers:
+        return
+    events = records_of(dataset.fields.get("event"))
+    if _FIRST_SEGMENT.search(markers[0].read_bytes()):
+        events = [{"type": "boundary", "latency": 0.5, "duration": np.nan}, *events]
+    for event in events:
+        if event["type"] == "boundary":
+            event.update(latency=event["latency"] + 0.5, code="New Segment")
+    check_events(dataset, events)
+    make_urevents(dataset)
 
 
 def pop_loadbv(path: Any, hdrfile: Any = "", srange: Any = None, chans: Any = None) -> Dataset:
@@ -93,6 +124,7 @@ def pop_loadbv(path: Any, hdrfile: Any = "", srange: Any = None, chans: Any = No
     """
     file = _path(path or ".") / _path(hdrfile or ".")
     dataset = load_file(file)
+    _place_segments(dataset)
     _take_part(dataset, chans, srange)
     note_call(dataset, "pop_loadbv", "", path, hdrfile, srange, chans)
     return dataset
@@ -123,6 +155,7 @@ def pop_fileio(filename: Any, *pairs: Any, **keywords: Any) -> Dataset:
     path = _path(filename)
     header = path.with_suffix(".vhdr")
     dataset = load_file(header if path.suffix in (".eeg", ".vmrk") and header.exists() else path)
+    _place_segments(dataset)
     if options["trials"] is not None:
         ends = indices("trials", options["trials"], dataset.trials, "trials")
         keep_trials(dataset, np.arange(ends.min(), ends.max() + 1))
@@ -140,6 +173,10 @@ def _path(value: object) -> Path:
 
 def _take_part(dataset: Dataset, channels: object, samples: object) -> None:
     """Keep what was asked for, as if nothing else had been read."""
+    for row, label in zip(
+        channel_records(dataset), eeglab_labels(dataset.channel_labels), strict=False
+    ):
+        row["labels"] = label
     with as_input_errors():
         if not is_empty(channels):
             rows = indices("channels", channels, dataset.nbchan, "channels")

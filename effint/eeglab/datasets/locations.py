@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from effint.eeglab import options as read
-from effint.eeglab.datasets.arguments import indices, items, struct_rows, warn
+from effint.eeglab.datasets.arguments import eeglab_labels, indices, items, struct_rows, warn
 from effint.eeglab.datasets.calls import edits_dataset
 from effint.eeglab.datasets.editing import channel_entries
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
@@ -111,8 +111,12 @@ def _edit(
     montage = _Montage([row | {"datachan": 1.0} for row in own] + others, {})
     for row in others:
         row["datachan"] = 0.0
-    for name, value in [*zip(steps[::2], steps[1::2], strict=True), *keywords.items()]:
-        _STEPS[name.lower()](montage, name, value)
+    pairs = [*zip(steps[::2], steps[1::2], strict=True), *keywords.items()]
+    names = [name.lower() for name, _ in pairs]
+    for position, (name, value) in enumerate(pairs):
+        # EEGLAB's window looks positions up on opening, and a 'load' then replaces them all.
+        if names[position : position + 2] != ["lookup", "load"]:
+            _STEPS[name.lower()](montage, name, value)
     for row in montage.rows:
         if as_text(row.get("type")).upper() in NO_DATA_TYPES:
             row["datachan"] = 0.0
@@ -140,7 +144,7 @@ def _look_up(montage: _Montage, name: str, value: object) -> None:
         raise InputError("'lookup' needs a file's name, such as 'standard_1005.elc'.")
     template, nose = read_template(read.text(name, file))
     known = {entry["labels"].lower(): entry for entry in reversed(template)}
-    labels = [as_text(row.get("labels")) for row in montage.rows]
+    labels = eeglab_labels([as_text(row.get("labels")) for row in montage.rows])
     missing = [label for label in labels if label.strip().lower() not in known]
     if len(missing) == len(labels):
         raise InputError(f"{file} has none of the labels {', '.join(labels[:8])}.")

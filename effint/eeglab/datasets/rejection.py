@@ -112,7 +112,8 @@ def pop_eegthresh(
     >>> pop_eegthresh(EEG, 1, [1, 2], -1000, 1000, -1, 2, 0, 0).Irej.tolist()
     []
     """
-    read.flag("superpose", superpose)
+    if not is_empty(superpose) and read.number("superpose", superpose) not in (0, 1, 2):
+        raise InputError(f"'superpose' is {superpose!r}; it must be 0, 1 or 2.")
     on_channels = read.flag("icacomp", icacomp)
     count = EEG.nbchan if on_channels else len(EEG.icaweights)
     rows = np.arange(count)

@@ -17,12 +17,17 @@ from matlab_bridge import Dataset
 from matlab_bridge.dataset.channels import (
     CARTESIAN,
     channel_records,
+    check_channels,
     has_position,
     list_channels,
     listed_channels,
 )
 from matlab_bridge.dataset.consistency import check_dataset
-from matlab_bridge.dataset.decomposition import keep_components, stored_decomposition
+from matlab_bridge.dataset.decomposition import (
+    keep_components,
+    settle_decomposition,
+    stored_decomposition,
+)
 from matlab_bridge.dataset.events import Record
 from matlab_bridge.dataset.selecting import forget_marks, keep_channels
 from matlab_bridge.matfile.values import (
@@ -89,6 +94,8 @@ def pop_reref(EEG: Any, ref: Any = None, *pairs: Any, **keywords: Any) -> Datase
         shares = np.isin(np.arange(wider.nbchan), excluded, invert=True)[np.newaxis]
         average = mix(shares / shares.sum(), wider.samples, np.arange(wider.nbchan))
         samples = EEG.samples - shares.T[: EEG.nbchan] * average
+        for _ in range(3):  # as often as EEGLAB rescales here
+            settle_decomposition(EEG.fields, EEG.nbchan)
     targets = np.setdiff1d(np.arange(whole.nbchan), excluded)
     if EEG.has_ica and set(EEG.icachansind.ravel() - 1) != set(targets[targets < EEG.nbchan]):
         set_ica_aside(EEG)
@@ -102,6 +109,9 @@ def pop_reref(EEG: Any, ref: Any = None, *pairs: Any, **keywords: Any) -> Datase
     )
     if helpers and not reference.size:
         set_samples(EEG, samples)
+        for row in listed_channels(EEG, "removedchans"):
+            if as_text(row.get("labels")) in _labels(helpers):
+                row["ref"] = "average"
     check_dataset(EEG)
     return EEG
 
@@ -133,6 +143,8 @@ def _helper_channels(dataset: Dataset, wanted: object) -> list[Record]:
 def pop_interp(EEG: Any, bad_elec: Any, method: Any = "spherical", t_range: Any = None) -> Dataset:
     """Interpolate channels from the others with EEGLAB's spherical spline.
 
+    As in EEGLAB, replaced channels leave the ICA, as if `pop_select` had removed them.
+
     Parameters
     ----------
     EEG : Dataset
@@ -161,7 +173,7 @@ def pop_interp(EEG: Any, bad_elec: Any, method: Any = "spherical", t_range: Any 
     spline = _SPLINES[read.choice(*_SPLINES)("method", method or "spherical")]
     if is_empty(bad_elec):
         return EEG
-    check_dataset(EEG)
+    check_channels(EEG)
     span = slice(None)
     rows = struct_rows(bad_elec)
     if not is_empty(t_range):
@@ -173,9 +185,34 @@ def pop_interp(EEG: Any, bad_elec: Any, method: Any = "spherical", t_range: Any 
     if rows:
         _restore_channels(EEG, dict(zip(_labels(rows), rows, strict=True)), spline)
     else:
-        _interpolate(EEG, channels("bad_elec", bad_elec, EEG), spline, span)
+        bad = channels("bad_elec", bad_elec, EEG)
+        _interpolate(EEG, bad, spline, span)
+        _count_as_removed(EEG, bad)
     check_dataset(EEG)
     return EEG
+
+
+def _count_as_removed(dataset: Dataset, bad: IntArray) -> None:
+    """Take replaced channels out of the ICA, and list them in ``chaninfo.removedchans``."""
+    good = np.setdiff1d(np.arange(dataset.nbchan), bad)
+    measured = dataset.copy()
+    measured.replace_samples(dataset.samples[:, :1])  # only the fields are wanted
+    keep_channels(measured, good)
+    list_channels(dataset, "removedchans", listed_channels(measured, "removedchans"))
+    if dataset.has_ica:
+        for _ in range(2):  # as often as EEGLAB rescales here
+            settle_decomposition(measured.fields, measured.nbchan)
+        for name in measured.fields.keys() & {
+            "icaweights",
+            "icasphere",
+            "icawinv",
+            "dipfit",
+            "etc",
+        }:
+            dataset.fields[name] = measured.fields[name]
+        # EEGLAB forgets this step, and then unmixes the wrong channels.
+        dataset.icachansind = good[measured.icachansind.astype(np.int64) - 1] + 1
+    forget_marks(dataset, components_too=True)
 
 
 def _restore_channels(
@@ -209,7 +246,7 @@ def _add_channels(dataset: Dataset, added: list[Record]) -> None:
     new = [{name: row.get(name) for name in rows[0]} for row in added]
     dataset.fields["chanlocs"] = struct_array([*rows, *new])
     set_samples(dataset, np.pad(dataset.samples, ((0, len(added)), (0, 0))))
-    check_dataset(dataset)
+    check_channels(dataset)
 
 
 def _interpolate(
