@@ -78,10 +78,32 @@ def differences(source: str, export: Mapping[str, Any]) -> dict[str, float]:
     return found | {name: np.inf for name in _EXACT if found.get(name, 0) > 1e-12}
 
 
-def check_scripts() -> Iterator[tuple[str, str, float, float]]:
+def check_scripts(folder: str = "scripts") -> Iterator[tuple[str, str, float, float]]:
     """Yield each script's group, its name and worst variable, the error and its tolerance."""
-    for path in sorted((REFERENCE / "scripts").glob("*.m")):
+    for path in sorted((REFERENCE / folder).glob("*.m")):
         found = differences(path.read_text("utf-8"), read_mat(path.with_suffix(".mat")))
         worst = max(found, key=found.__getitem__)
-        group = f"translated {path.name}" if path.stem in LOOSER else "translated scripts"
+        group = f"translated {path.name if path.stem in LOOSER else folder.replace('_', ' ')}"
         yield group, f"{path.name}: {worst}", found[worst], LOOSER.get(path.stem, SINGLE_PRECISION)
+
+
+def check_statements() -> Iterator[tuple[str, str, float, float]]:
+    """Yield the same for each line of ``statements.txt``, which computes ``y`` after the first."""
+    setup, *lines = (REFERENCE / "statements.txt").read_text("utf-8").splitlines()
+    for line, raw in zip(lines, read_mat(REFERENCE / "statements.mat")["y"].flat, strict=True):
+        variables: dict[str, Any] = {}
+        exec(translate(f"{setup};\n{line};").python, variables)
+        yield "translated statements", line, difference(variables["y"], view(raw)), 1e-12
+
+
+def main() -> int:
+    """Print each group's worst error; return 1 if any case is beyond its tolerance."""
+    checks = [*check_scripts(), *check_scripts("longer_scripts"), *check_statements()]
+    for group in dict.fromkeys(group for group, *_ in checks):
+        errors = [(error, case) for own, case, error, _ in checks if own == group]
+        print(f"{group}: {len(errors)} cases, worst {max(errors)[0]:.1e} ({max(errors)[1]})")
+    return int(not all(error <= tolerance for *_, error, tolerance in checks))
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -60,7 +60,7 @@ def history_of(path: Path) -> str:
     text = "\n".join(map(as_text, raw.ravel(order="F"))) if is_cell(raw) else as_text(raw)
     if not text.strip():
         raise InputError(f"{path} has no history to translate.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", " ")
+    return text.replace("\0", " ")
 
 
 def _summary(translation: Translation, output: Path | None) -> str:

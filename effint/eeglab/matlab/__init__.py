@@ -17,18 +17,24 @@ _MODULES = {
     ".values": "copy istrue",
     ".indexing": "index item items assign remove end",
     ".structs": "each caught struct fieldnames isfield rmfield getfield setfield cellfun arrayfun "
-    "num2cell",
+    "num2cell set_each deal_each",
     ".arrays": "columns colon linspace size numel length ndims isempty isa double single zeros "
     "ones cell cat horzcat vertcat cell2mat reshape squeeze permute transpose ctranspose repmat "
-    "flip",
+    "flip full logspace isscalar isvector isrow iscolumn ind2sub sub2ind circshift fftshift",
     ".operators": "plus minus times rdivide power eq ne lt le gt ge and_ or_ mod rem mtimes "
-    "mldivide mrdivide mpower inv pinv norm diag conv round",
+    "mldivide mrdivide mpower inv pinv norm diag conv round xor atan2 nextpow2 rank dot",
     ".reductions": "sum prod mean median var std any all max min cumsum diff trapz fft ifft "
-    "corrcoef",
-    ".sets": "find sort unique ismember setdiff intersect union isequal",
+    "cumprod",
+    ".statistics": "rms zscore prctile quantile mode kurtosis skewness cov corr corrcoef movmean "
+    "accumarray polyfit polyval interp1 dsearchn",
+    ".signals": "butter filter filtfilt hilbert hann hanning hamming detrend unwrap",
+    ".patterns": "regexp regexpi regexprep sscanf",
+    ".session": "tic toc runs_on",
+    ".sets": "find sort sortrows unique ismember setdiff intersect union isequal",
     ".formats": "sprintf fprintf num2str mat2str str2double str2num",
     ".text": "strcmp strcmpi strncmp contains startsWith endsWith strfind strrep strcat strsplit "
-    "strjoin strtrim upper lower char",
-    ".files": "fullfile fileparts dir exist mkdir save load fopen csvwrite",
+    "strjoin strtrim upper lower char strncmpi strmatch strtok deblank erase cellstr",
+    ".files": "fullfile fileparts dir exist mkdir save load fopen fileread csvwrite dlmwrite "
+    "writematrix",
 }
 __all__, __getattr__, __dir__ = lazy_exports(__name__, _MODULES)

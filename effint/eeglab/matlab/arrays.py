@@ -57,6 +57,11 @@ def linspace(start: Any, stop: Any, count: Any = 100) -> Any:
     return last if floor(points) == 1 else np.linspace(first, last, max(floor(points), 0))
 
 
+def logspace(start: Any, stop: Any, count: Any = 50) -> Any:
+    """MATLAB's ``logspace``, in which a `stop` of pi is the last value itself."""
+    return 10 ** linspace(start, np.log10(np.pi) if stop == np.pi else stop, count)
+
+
 def columns(x: Any) -> Iterator[Any]:
     """Return the values that MATLAB's ``for k = x`` goes through.
 
@@ -107,6 +112,47 @@ def isempty(x: Any) -> bool:
     return numel(x) == 0
 
 
+def isscalar(x: Any) -> bool:
+    """MATLAB's ``isscalar``."""
+    return numel(x) == 1
+
+
+def isrow(x: Any) -> bool:
+    """MATLAB's ``isrow``."""
+    return _shape(x) == (1, numel(x))
+
+
+def iscolumn(x: Any) -> bool:
+    """MATLAB's ``iscolumn``."""
+    return _shape(x) == (numel(x), 1)
+
+
+def isvector(x: Any) -> bool:
+    """MATLAB's ``isvector``."""
+    return isrow(x) or iscolumn(x)
+
+
+def ind2sub(sizes: Any, positions: Any, *, nargout: int = 1) -> Any:
+    """MATLAB's ``ind2sub``."""
+    wanted = _from_zero(positions)
+    shape = (*map(whole, flat(numbers(sizes))), *[1] * nargout)
+    found = np.unravel_index(flat(wanted), (*shape[: nargout - 1], prod(shape[nargout - 1 :])), "F")
+    places = tuple(packed(one.reshape(wanted.shape, order="F") + 1) for one in found)
+    return places if nargout > 1 else places[0]
+
+
+def sub2ind(sizes: Any, *subscripts: Any) -> Any:
+    """MATLAB's ``sub2ind``, with a subscript for each dimension."""
+    shape = tuple(map(whole, flat(numbers(sizes))))
+    return packed(np.ravel_multi_index(tuple(map(_from_zero, subscripts)), shape, order="F") + 1)
+
+
+def _from_zero(subscript: Any) -> Array:
+    if ((array := numbers(subscript)) % 1 != 0).any():
+        raise InputError("Subscripts must be whole numbers.")
+    return array.astype(int) - 1
+
+
 def isa(x: Any, name: str) -> bool:
     """MATLAB's ``isa``, which also stands for ``ischar``, ``iscell`` and their kin."""
     if is_struct(x) or is_datasets(x):
@@ -144,7 +190,12 @@ def zeros(*sizes: Any) -> Any:
 
 def ones(*sizes: Any) -> Any:
     """MATLAB's ``ones``. One size gives a square."""
-    return zeros(*sizes) + 1
+    return full(1.0, *sizes)
+
+
+def full(value: float, *sizes: Any) -> Any:
+    """MATLAB's ``nan``, ``inf``, ``true`` and ``false`` with sizes, for that `value`."""
+    return packed(np.full(_dimensions(sizes), value, order="F"))
 
 
 def cell(*sizes: Any) -> Any:
@@ -251,6 +302,21 @@ def flip(x: Any, dim: Any = None) -> Any:
     """MATLAB's ``flip``."""
     array, axis = along(as_array(x), dim)
     return packed(np.flip(array, axis), x)
+
+
+def circshift(x: Any, steps: Any, dim: Any = None) -> Any:
+    """MATLAB's ``circshift``."""
+    shifts = [whole(step) for step in flat(numbers(steps))]
+    if len(shifts) > 1:
+        return packed(np.roll(padded(as_array(x), len(shifts)), shifts, range(len(shifts))), x)
+    array, axis = along(as_array(x), dim)
+    return packed(np.roll(array, shifts, axis), x)
+
+
+def fftshift(x: Any, dim: Any = None) -> Any:
+    """MATLAB's ``fftshift``."""
+    array, axis = along(as_array(x), dim)
+    return packed(np.fft.fftshift(array, None if dim is None else axis), x)
 
 
 def along(array: Array, dim: Any) -> tuple[Array, int]:

@@ -62,8 +62,12 @@ def _entry(folder: Path, name: str) -> dict[str, Any]:
     return dict(zip(_LISTED, (name, str(folder.resolve()), size, path.is_dir()), strict=True))
 
 
-def exist(name: Any, kind: str) -> int:
-    """MATLAB's ``exist(name, 'file')`` and ``exist(name, 'dir')``; there is no search path."""
+def exist(name: Any, kind: str | None = None) -> int:
+    """MATLAB's ``exist``, for a file or a folder; there is no search path."""
+    if kind is None:
+        if text_of(name).isidentifier():
+            raise unsupported("exist", f"{name} without 'file', 'dir' or 'var'")
+        kind = "file"
     if kind not in ("file", "dir"):
         raise unsupported("exist", kind)
     path = Path(text_of(name)).expanduser()
@@ -109,9 +113,34 @@ def fopen(name: Any, mode: str) -> TextIO:
     return path.open("w" if "w" in mode else "a", 1, "utf-8", newline=None if "t" in mode else "")
 
 
+def fileread(name: Any) -> str:
+    """MATLAB's ``fileread``, for UTF-8."""
+    return Path(text_of(name)).expanduser().read_bytes().decode()
+
+
 def csvwrite(name: Any, matrix: Any) -> None:
     """MATLAB's ``csvwrite``, which keeps five digits."""
+    dlmwrite(name, matrix)
+
+
+def dlmwrite(name: Any, matrix: Any, delimiter: Any = ",") -> None:
+    """MATLAB's ``dlmwrite``, which keeps five digits."""
+    if len(mark := sprintf(delimiter)) != 1:
+        raise unsupported("dlmwrite", delimiter)
+    _write_rows(name, matrix, mark, "%.5g")
+
+
+def writematrix(matrix: Any, name: Any) -> None:
+    """MATLAB's ``writematrix``, of numbers to a .csv or .txt file."""
+    if Path(text_of(name)).suffix.lower() not in (".csv", ".txt", ".dat"):
+        raise unsupported("writematrix", name)
+    _write_rows(name, matrix, ",", "%.7g" if numbers(matrix).dtype == "float32" else "%.15g")
+
+
+def _write_rows(name: Any, matrix: Any, delimiter: str, form: str) -> None:
     array = numbers(matrix)
-    rows = array.reshape(len(array), -1, order="F")
-    lines = (",".join(sprintf("%.5g", value) for value in row) + "\n" for row in rows)
+    if isinstance(matrix, str) or array.dtype.kind == "c":
+        raise unsupported("writing of a matrix", "text or complex numbers")
+    rows = array.reshape(len(array), -1, order="F") if array.size else array[:0]
+    lines = (delimiter.join(sprintf(form, value) for value in row) + "\n" for row in rows)
     Path(text_of(name)).expanduser().write_text("".join(lines), "utf-8")

@@ -264,7 +264,9 @@ def _compatible(x: Any, value: Any) -> tuple[Array, Array, Any]:
         raise NotImplementedError("effint cannot assign numbers to elements of a text.")
     if target.dtype.kind in "bf" and source.dtype.kind != "b":
         source = numbers(source)
-        if target.dtype.kind == "b" or source.dtype.kind == "c":
+        if target.dtype.kind == "b" and (np.iscomplexobj(source) or np.isnan(source).any()):
+            raise InputError("NaN and complex numbers cannot be assigned to logicals.")
+        if source.dtype.kind == "c":
             target = target.astype(np.result_type(target, source))
     return target if target.flags.writeable else target.copy(), source, x
 

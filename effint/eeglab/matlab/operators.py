@@ -71,6 +71,8 @@ gt = _operator("gt", "a > b", lambda a, b: a.real > b.real)
 ge = _operator("ge", "a >= b", lambda a, b: a.real >= b.real)
 and_ = _operator("and_", "a & b", np.logical_and)
 or_ = _operator("or_", "a | b", np.logical_or)
+xor = _operator("xor", "xor(a, b)", np.logical_xor)
+atan2 = _operator("atan2", "atan2(a, b)", np.arctan2)
 mod = _operator("mod", "mod(a, b)", lambda a, b: np.where(b == 0, a, _remainder(a, b, np.floor)))
 rem = _operator("rem", "rem(a, b)", lambda a, b: _remainder(a, b, np.trunc))
 
@@ -124,6 +126,31 @@ def pinv(a: Any) -> Any:
     """MATLAB's ``pinv``."""
     (matrix,) = _matrices(a)
     return packed(np.linalg.pinv(matrix, max(matrix.shape) * np.finfo(matrix.dtype).eps))
+
+
+def rank(a: Any, tolerance: Any = None) -> int:
+    """MATLAB's ``rank``."""
+    (matrix,) = _matrices(a)
+    values = np.linalg.svd(matrix, compute_uv=False)
+    if tolerance is None:
+        tolerance = max(matrix.shape) * np.spacing(values.max(initial=0))
+    return int((values > tolerance).sum())
+
+
+def dot(a: Any, b: Any) -> Any:
+    """MATLAB's ``dot``, of two vectors or of the columns of two matrices."""
+    left, right = _matrices(a, b)
+    if is_vector(left) and is_vector(right):
+        return np.vdot(left, right)
+    if left.shape != right.shape:
+        raise InputError("dot needs two arrays of one size.")
+    return packed((left.conj() * right).sum(0))
+
+
+def nextpow2(x: Any) -> Any:
+    """MATLAB's ``nextpow2``."""
+    fraction, exponent = np.frexp(np.abs(numbers(x)))
+    return packed(np.where(np.isfinite(fraction), exponent - (fraction == 0.5), fraction))
 
 
 def norm(a: Any, order: Any = 2) -> Any:

@@ -144,6 +144,11 @@ def cumsum(x: Any, dim: Any = None) -> Any:
     return packed(np.cumsum(*along(numbers(x), dim)))
 
 
+def cumprod(x: Any, dim: Any = None) -> Any:
+    """MATLAB's ``cumprod``."""
+    return packed(np.cumprod(*along(numbers(x), dim)))
+
+
 def diff(x: Any, order: Any = 1, dim: Any = None) -> Any:
     """MATLAB's ``diff``."""
     array = numbers(x)
@@ -184,11 +189,3 @@ def ifft(x: Any, count: Any = None, dim: Any = None) -> Any:
     result = _fourier(np.fft.ifft, x, count, dim)
     rounding = np.finfo(result.dtype).resolution * np.abs(result).max(initial=0)
     return packed(result.real if (np.abs(result.imag) <= rounding).all() else result)
-
-
-def corrcoef(x: Any, y: Any = None) -> Any:
-    """MATLAB's ``corrcoef``, of a matrix's columns or of two arrays."""
-    array = numbers(x)
-    if y is not None:
-        return np.corrcoef(flat(array), flat(numbers(y)))
-    return packed(np.corrcoef(flat(array) if is_vector(array) else array.T))

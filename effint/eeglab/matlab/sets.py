@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from effint.eeglab.matlab.arrays import along
+from effint.eeglab.matlab.indexing import index
 from effint.eeglab.matlab.structs import each, fieldnames
 from effint.eeglab.matlab.values import (
     Array,
@@ -55,6 +56,20 @@ def sort(x: Any, *options: Any, nargout: int = 1) -> Any:
         order = np.argsort(array, axis, kind="stable")
     result = packed(np.take_along_axis(array, order, axis))
     return result if nargout == 1 else (result, packed(order + 1))
+
+
+def sortrows(x: Any, columns: Any = None, *, nargout: int = 1) -> Any:
+    """MATLAB's ``sortrows``, for numbers. A negative column sorts downwards."""
+    if is_cell(x) or isinstance(x, str):
+        raise unsupported("sortrows", "cells or text")
+    array = numbers(x)
+    chosen = range(1, array.shape[1] + 1) if columns is None else flat(numbers(columns))
+    order = np.arange(len(array))
+    for column in map(whole, reversed(list(chosen))):
+        keys = index(array[order], ":", abs(column))
+        _, moved = sort(keys, "descend" if column < 0 else "ascend", nargout=2)
+        order = order[flat(numbers(moved)).astype(int) - 1]
+    return packed(array[order]) if nargout == 1 else (packed(array[order]), _numbered(order))
 
 
 def _members(x: Any, as_cell: bool = False) -> Array:

@@ -143,6 +143,41 @@ def setfield(s: Any, *path_and_value: Any) -> Any:
     return s
 
 
+def set_each(s: Any, name: str, values: list[Any], *subscripts: Any) -> Any:
+    """Do MATLAB's ``[s(subscripts).name] = values{:}``, and return `s`, which may have changed.
+
+    Examples
+    --------
+    >>> from effint.eeglab import matlab as ml
+    >>> ml.each(ml.set_each(ml.struct("type", ["a", "b"]), "type", ["c"], 2), "type")
+    ['a', 'c']
+    """
+    positions = _chosen(s, subscripts)
+    if len(values) < len(positions):
+        raise InputError(f"{len(values)} values are too few for {len(positions)} elements.")
+    for position, value in zip(positions, copy(values), strict=False):
+        s = setfield(s, [position], name, value)
+    return s
+
+
+def deal_each(s: Any, name: str, values: list[Any], *subscripts: Any) -> Any:
+    """Do MATLAB's ``[s(subscripts).name] = deal(values{:})``: one value for all, or one each."""
+    count = len(_chosen(s, subscripts))
+    if len(values) not in (1, count):
+        raise InputError(f"deal has {len(values)} values for {count} elements.")
+    return set_each(s, name, values * count if len(values) == 1 else values, *subscripts)
+
+
+def _chosen(s: Any, subscripts: tuple[Any, ...]) -> list[float]:
+    """Return the positions, from 1, that subscripts pick; with one, they may lie past the end."""
+    shape = as_array(s).shape
+    if len(subscripts) == 1 and not isinstance(subscripts[0], str):
+        array = np.atleast_2d(subscripts[0])
+        return list((np.flatnonzero(flat(array)) + 1 if array.dtype == bool else flat(array)) * 1.0)
+    every = np.arange(1.0, np.prod(shape) + 1).reshape(shape, order="F")
+    return list(flat(as_array(index(every, *subscripts))))
+
+
 def _holds(s: Any, subscripts: Any) -> bool:
     if isinstance(s, StructView) and (position := single_position(subscripts)) >= 0:
         return position < len(s)

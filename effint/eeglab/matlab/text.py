@@ -38,11 +38,11 @@ def over_cells(function: Callable[..., Any], *values: Any, uniform: bool = False
     return cellfun(function, *cells, "UniformOutput", uniform)
 
 
-def _compare(a: Any, b: Any, key: Callable[[str], str], least: int = 0) -> Any:
+def _compare(a: Any, b: Any, key: Callable[[str], str]) -> Any:
     def same(left: Any, right: Any) -> bool:
         if not isinstance(left, str) or not isinstance(right, str):
             return False
-        return key(left) == key(right) and min(len(left), len(right)) >= least
+        return key(left) == key(right)
 
     return over_cells(same, a, b, uniform=True)
 
@@ -60,6 +60,23 @@ def strcmpi(a: Any, b: Any) -> Any:
 def strncmp(a: Any, b: Any, count: Any) -> Any:
     """MATLAB's ``strncmp``."""
     return _compare(a, b, lambda text: text[: whole(count)])
+
+
+def strncmpi(a: Any, b: Any, count: Any) -> Any:
+    """MATLAB's ``strncmpi``."""
+    return _compare(a, b, lambda text: text[: whole(count)].lower())
+
+
+def strmatch(start: Any, texts: Any, flag: Any = None) -> Any:
+    """MATLAB's ``strmatch``, in a cell: the texts that start so, or with 'exact' are equal."""
+    wanted = char(start)
+    listed = [text_of(one) for one in flat(as_array(cellstr(texts)))]
+    if flag is None:
+        width = max(map(len, listed), default=0)
+        found = [one.ljust(width).startswith(wanted) for one in listed]
+    else:
+        found = [one.rstrip(" ") == wanted.rstrip(" ") for one in listed]
+    return packed(np.flatnonzero(found)[:, None] + 1)
 
 
 def _search(test: Callable[[str, str], bool], text: Any, pattern: Any, options: Any) -> Any:
@@ -144,6 +161,32 @@ def _unescaped(delimiter: Any) -> str:
 def strtrim(text: Any) -> Any:
     """MATLAB's ``strtrim``."""
     return over_cells(lambda one: text_of(one).strip(_WHITESPACE), text)
+
+
+def deblank(text: Any) -> Any:
+    """MATLAB's ``deblank``."""
+    return over_cells(lambda one: text_of(one).rstrip(_WHITESPACE + "\0"), text)
+
+
+def erase(text: Any, part: Any) -> Any:
+    """MATLAB's ``erase``, for one text to remove."""
+    if is_cell(part):
+        raise unsupported("erase", "several texts to remove")
+    return over_cells(lambda one: text_of(one).replace(text_of(part), ""), text)
+
+
+def strtok(text: Any, delimiters: Any = _WHITESPACE, *, nargout: int = 1) -> Any:
+    """MATLAB's ``strtok``: the first word, and all after it."""
+    marks = re.escape(text_of(delimiters))
+    word = re.compile(f"[{marks}]*([^{marks}]*)(.*)", re.S)
+    first = over_cells(lambda one: word.sub(r"\1", text_of(one), 1), text)
+    rest = over_cells(lambda one: word.sub(r"\2", text_of(one), 1), text)
+    return first if nargout == 1 else (first, rest)
+
+
+def cellstr(text: Any) -> Any:
+    """MATLAB's ``cellstr``."""
+    return text if is_cell(text) else [deblank(text)]
 
 
 def upper(text: Any) -> Any:

@@ -73,6 +73,8 @@ def numbers(value: Any) -> Array:
     """Return a value as floating-point numbers, as MATLAB's arithmetic sees it."""
     array = as_array(value)
     if array.dtype.kind == "O":
+        if isinstance(value, list) and not value:  # as in max(x, [], 2)
+            return np.empty((0, 0))
         raise InputError("Numbers are needed here, not a cell or a struct.")
     if array.dtype.kind == "U":
         return array.view(np.uint32).astype(float)

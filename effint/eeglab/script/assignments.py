@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from effint.eeglab.script.eeglab_calls import Outputs
+from effint.eeglab.script.eeglab_calls import COLUMNS, Outputs
 from effint.eeglab.script.expressions import WORKSPACE, Expressions, is_attribute
 from effint.eeglab.script.kinds import (
     DATASET,
@@ -11,6 +11,7 @@ from effint.eeglab.script.kinds import (
     STRUCT,
     TEXT,
     UNKNOWN,
+    VECTOR,
     WINDOW,
     Code,
     Extent,
@@ -19,19 +20,26 @@ from effint.eeglab.script.kinds import (
     call,
     no_strings,
     quoted,
+    text_code,
 )
+from effint.eeglab.script.operations import brackets
 from effint.eeglab.script.scope import SIZE_FIELDS
 from effint.eeglab.script.syntax import (
     Assignment,
     Brackets,
+    Expression,
     Field,
     Keyword,
+    Number,
+    Operation,
     Reference,
     Subscripts,
     Untranslatable,
 )
 
 Steps = Sequence[Field | Subscripts]
+_AFTER_LAST = Subscripts((Operation("+", (Keyword("end"), Number("1"))),), braces=True)
+_ONLY_FIELDS = "brackets around one target need [s.name] = deal(...) or [s.name] = cell{:}"
 
 
 class Assignments:
@@ -49,6 +57,8 @@ class Assignments:
         if (target := targets[0]) is None:
             return [self.expressions.value(node).text]
         last = target.steps[-1] if target.steps else None
+        if statement.in_brackets and last:
+            return self._to_each(target, node)
         if node == Brackets(()) and isinstance(last, Subscripts) and not last.braces:
             rest = Reference(target.name, target.steps[:-1])
             base = self.expressions.value(rest)
@@ -56,6 +66,27 @@ class Assignments:
             kind = base.kind.sized(max(base.kind.extent, Extent.VECTOR))
             return self.store(rest, call("ml.remove", [base, *given], kind, shares=True))
         return self.store(target, self.expressions.value(node))
+
+    def _to_each(self, target: Reference, node: Expression) -> list[str]:
+        """Return ``[s(k).name] = deal(...)`` or ``[s.name] = cell{:}``."""
+        *way, last = target.steps
+        expressions = self.expressions
+        if not isinstance(last, Field) or not isinstance(node, Reference):
+            raise Untranslatable(_ONLY_FIELDS)
+        is_dealt = node.name == "deal" and not expressions.is_variable(node.name)
+        given = expressions.arguments(node) if is_dealt else [expressions.listed(node)]
+        if not is_dealt and not given[0].is_several:
+            raise Untranslatable(_ONLY_FIELDS)
+        no_strings(given)
+        chosen = way[-1] if way and isinstance(way[-1], Subscripts) and not way[-1].braces else None
+        array = Reference(target.name, tuple(way[:-1] if chosen else way))
+        base = expressions.value(array)
+        name = text_code(last.name) if isinstance(last.name, str) else expressions.value(last.name)
+        values = brackets([given], braces=True)
+        at = map(_listed, expressions.subscripts(base, chosen) if chosen else [])
+        function = "ml.deal_each" if is_dealt else "ml.set_each"
+        code = call(function, [base, name, values, *at], replace(base.kind, table=""))
+        return self.store(array, code)
 
     def _several(self, statement: Assignment) -> list[str]:
         targets, node = list(statement.targets), statement.value
@@ -78,12 +109,10 @@ class Assignments:
                 names.append("_")
                 continue
             name = f"_output{position}" if target.steps else self.scope.variable_name(target.name)
-            shares = () if kind.is_scalar or kind.is_text else found.code.shares
-            if kind.family == "dataset":  # EEG and its place in ALLEEG may have the same samples
-                shares += tuple(
-                    (other.name, "data") for other in targets if other and other != target
-                )
-            stored = self.store(target, Code(name, kind, shares=shares))
+            code = Code(name, kind, shares=found.shares_of(kind))
+            if (node.name, position) in COLUMNS and found.names:
+                code = Code(f'ml.index({name}, ":")', VECTOR)
+            stored = self.store(target, code)
             after += [line for line in stored if line != f"{name} = {name}"]
             names.append(name)
         rest = ["*_"] * (len(targets) < len(found.kinds))
@@ -102,8 +131,7 @@ class Assignments:
         """Return the lines that put a value into a variable, or into a part of one."""
         scope, name = self.scope, target.name
         if not target.steps:
-            is_own_record = value.kind.family == "dataset" and all(part for _, part in value.shares)
-            value = self._owned((name, "data" if is_own_record else None), value)
+            value = self._owned((name, None), value)
             scope.bind(name, value.kind)
             return [f"{scope.variable_name(name)} = {value.text}"]
         if value.kind.family in ("function", "window"):
@@ -148,6 +176,9 @@ class Assignments:
     def _plain(self, root: Code, steps: Steps, value: Code) -> str | None:
         """Return Python's own assignment, if all on the way to the field surely exists."""
         *way, last = steps
+        if steps == (_AFTER_LAST,) and root.kind.family == "cell" and root.kind.is_sequence:
+            self.scope.bind(root.shares[0][0], _kind_after(root.kind, steps, value.kind))
+            return f"{root.text}.append({value.text})"
         if not isinstance(last, Field) or not is_attribute(last.name):
             return None
         place = root
@@ -220,5 +251,5 @@ def _kind_after(before: Kind, steps: Steps, value: Kind) -> Kind:
             before, extent=extent, table="", is_sequence=before.is_sequence and count == 1
         )
     if len(steps) == 1 and before.is_numeric and value.is_numeric:
-        return Kind("number" if "number" in (before.family, value.family) else "logical", extent)
+        return Kind(before.family, extent)
     return UNKNOWN

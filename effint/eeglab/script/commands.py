@@ -77,6 +77,15 @@ _DRAWING = [
     "cbar",
     "sbplot",
     "textsc",
+    "setfont",
+    "annotation",
+    "boxplot",
+    "hist",
+    "linkaxes",
+    "plot3",
+    "stairs",
+    "subtitle",
+    "view",
 ]
 # EEGLAB's viewers. With an output they are calls like any other.
 _VIEWERS = [
@@ -102,12 +111,16 @@ _VIEWERS = [
     "pop_timtopo",
     "pop_viewprops",
     "seemovie",
+    "tftopo",
     "timtopo",
     "vis_artifacts",
 ]
 # These change only MATLAB's own session.
-_SESSION = ["addpath", "beep", "clc", "eegh", "format", "more", "pause", "rmpath", "tic", "toc"]
-_WRITING = ("save", "csvwrite", "mkdir", "cd")
+_SESSION = ["addpath", "beep", "clc", "eegh", "format", "more", "pause", "rmpath"]
+# These are functions of `effint.eeglab.matlab` that return nothing.
+_ACTIONS = ("fprintf", "mkdir", "csvwrite", "dlmwrite", "writematrix", "tic")
+_OF_PYTHON = ("disp", "display", "error", "warning", "assert", "fclose", "cd")
+_WRITING = ("save", "csvwrite", "dlmwrite", "writematrix", "mkdir", "cd")
 
 WINDOW_NOTE, SESSION_NOTE = "only opens a window", "not needed"
 
@@ -187,22 +200,11 @@ def evaluation(statement: Evaluation, expressions: Expressions) -> list[str]:
         return _save(node, expressions)
     if name == "load":
         return _load(node, expressions)
-    if name not in (
-        "disp",
-        "display",
-        "error",
-        "warning",
-        "assert",
-        "fclose",
-        "cd",
-        "fprintf",
-        "mkdir",
-        "csvwrite",
-    ):
+    if name not in (*_ACTIONS, *_OF_PYTHON):
         code = expressions.value(node)
         return [f"print({code.text})" if statement.is_shown else code.text]
     given = expressions.arguments(node)
-    if name in ("fprintf", "mkdir", "csvwrite"):
+    if name in _ACTIONS:
         check_arguments(name, given, None, None)
         return [call(f"ml.{name}", given, UNKNOWN).text]
     check_arguments(
@@ -244,7 +246,7 @@ def _check_names(function: str, names: Sequence[str]) -> None:
 
 
 def _clear(names: list[str], expressions: Expressions) -> list[str]:
-    """Only a variable that may grow again needs to be cleared."""
+    """Only a variable that may grow again, or that exist asks about, needs to be cleared."""
     scope = expressions.scope
     if names[:1] == ["-except"]:
         _check_names("clear", names[1:])
@@ -254,7 +256,8 @@ def _clear(names: list[str], expressions: Expressions) -> list[str]:
     _check_names("clear", names)
     lines = []
     for name in names:
-        if name in scope.kinds and (name in scope.changes.variables or name == "ALLEEG"):
+        matters = name in scope.changes.variables or name in scope.changes.tested
+        if name in scope.kinds and (matters or name == "ALLEEG"):
             is_list = name == "ALLEEG"
             scope.bind(name, WORKSPACE[name] if is_list else UNKNOWN)
             lines.append(f"{scope.variable_name(name)} = {'[]' if is_list else 'None'}")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 from typing import get_args, get_origin
 
 import numpy as np
@@ -24,12 +25,18 @@ from effint.eeglab.script.kinds import (
     Code,
     Kind,
     Share,
+    shared_by,
 )
 from effint.eeglab.script.syntax import Untranslatable
 from matlab_bridge import Dataset
 
 _KINDS: dict[object, Kind] = {int: INT, float: NUMBER, str: TEXT, list[str]: TEXTS}
 _KINDS |= {Dataset: DATASET, list[Dataset]: DATASETS}
+# Outputs that are columns in EEGLAB. effint's have one dimension, which would count as a row.
+COLUMNS = {("spectopo", 2), ("pop_spectopo", 2), ("pop_epoch", 2)}
+_RETURN_THEIR_LIKE = ("pop_runica", "pop_chanedit", "pop_comments")
+# Options that show that a function which also has an old, positional form is given pairs.
+_LEADING_OPTIONS = ("filename", "locutoff", "hicutoff")
 _OPTION = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
@@ -40,15 +47,24 @@ class Outputs:
     code: Code
     kinds: tuple[Kind, ...]
     names: tuple[str, ...] = ()
+    has_own_dataset: bool = False  # as EEGLAB's functions return it: a copy, samples and all
 
     def first(self) -> Code:
         """Return the first output alone."""
         if not self.kinds:
             raise Untranslatable("the function returns nothing")
         text = self.code.text
+        if len(self.kinds) == 1 and not self.names and not self.has_own_dataset:
+            return replace(self.code, kind=self.kinds[0])
         if self.names or len(self.kinds) > 1:
             text += f".{self.names[0]}" if self.names else "[0]"
-        return replace(self.code, text=text, kind=self.kinds[0])
+        return Code(text, self.kinds[0], self.code.binding, self.shares_of(self.kinds[0]))
+
+    def shares_of(self, kind: Kind) -> tuple[Share, ...]:
+        """Return the variables whose memory an output of this kind may use."""
+        if kind.is_immutable or (self.has_own_dataset and kind == DATASET):
+            return ()
+        return self.code.shares
 
 
 def is_eeglab_function(name: str) -> bool:
@@ -73,17 +89,27 @@ def eeglab_call(name: str, arguments: Sequence[Code]) -> Outputs:
         kinds = tuple(_kind(hints[output], arguments) for output in names)
     else:
         kinds = () if returned is None else (_kind(returned, arguments),)
-    # A function's result has its own record, but may have its argument's samples.
-    shares: list[Share] = []
-    for argument in arguments:
-        is_dataset = argument.kind.family == "dataset"
-        shares += [(root, part or "data" if is_dataset else part) for root, part in argument.shares]
-    if kinds and all(kind.family == "dataset" or kind.is_scalar for kind in kinds[:1]):
-        shares = [
-            share for share in shares if share[1] == "data" or not arguments[0].kind.is_record
-        ]
+    shares = shared_by(arguments)
+    first = arguments[0].kind if arguments else UNKNOWN
+    are_several = first.family == "dataset" and not first.is_record
+    if "ALLEEG" in names:
+        kinds, shares = _workspace_kinds(names, arguments), arguments[0].shares
+    elif name in _RETURN_THEIR_LIKE and first == DATASET:
+        kinds = (DATASET,)
+    elif kinds[:1] == (DATASET,) and "EEG" in signature.parameters and are_several:
+        # ALLEEG(2:3) gives a list, and no other output.
+        kinds, names, shares = (DATASETS if first == DATASETS else UNKNOWN,), (), ()
     text = f"{name}({', '.join(_written(signature, arguments))})"
-    return Outputs(Code(text, shares=tuple(dict.fromkeys(shares))), kinds, names)
+    return Outputs(Code(text, shares=tuple(dict.fromkeys(shares))), kinds, names, True)
+
+
+def _workspace_kinds(names: Sequence[str], arguments: Sequence[Code]) -> tuple[Kind, ...]:
+    """The second argument, a dataset or its number, tells whether ``EEG`` will be one dataset."""
+    retrieved = [after for one, after in pairwise(arguments) if one.constant == "retrieve"]
+    chosen = (retrieved or arguments[1:] or arguments)[0].kind
+    is_one = (chosen == DATASET or chosen.is_scalar) and not any(a.is_several for a in arguments)
+    known = {"ALLEEG": DATASETS} | ({"EEG": DATASET, "CURRENTSET": INT} if is_one else {})
+    return tuple(known.get(name, UNKNOWN) for name in names)
 
 
 @cache
@@ -113,7 +139,7 @@ def _written(signature: inspect.Signature, arguments: Sequence[Code]) -> list[st
     fixed = len(parameters) - 2
     names = [argument.constant for argument in arguments[fixed::2]]
     if (
-        (parameters[-2].name != "pairs" and names[:1] != ["filename"])
+        (parameters[-2].name != "pairs" and not set(names[:1]) & set(_LEADING_OPTIONS))
         or (len(arguments) - fixed) % 2
         or any(argument.is_several for argument in arguments)
         or not all(isinstance(name, str) and _is_keyword(name, signature) for name in names)

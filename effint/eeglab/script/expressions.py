@@ -14,6 +14,7 @@ from effint.eeglab.script.kinds import (
     INT,
     STRING,
     TEXT,
+    TRUTH,
     UNKNOWN,
     WINDOW,
     Binding,
@@ -25,8 +26,9 @@ from effint.eeglab.script.kinds import (
     text_code,
 )
 from effint.eeglab.script.matlab_calls import BUILTINS, CONSTANTS, matlab_call
-from effint.eeglab.script.scope import Scope
+from effint.eeglab.script.scope import Scope, field_shares, tested_name
 from effint.eeglab.script.syntax import (
+    HANDLE_PARAMETERS,
     Anonymous,
     Brackets,
     Expression,
@@ -38,6 +40,7 @@ from effint.eeglab.script.syntax import (
     Subscripts,
     Text,
     Untranslatable,
+    handle,
     walk,
 )
 from matlab_bridge import Dataset
@@ -60,7 +63,22 @@ _NEVER = [
     "java",
     "builtin",
     "str2func",
+    "inline",
 ]
+# Why a function that scripts often call is missing, or what to write in its place.
+_ADVICE = {
+    "which": "which needs MATLAB's search path; write the folder out",
+    "pop_eegfilt": "pop_eegfilt is EEGLAB's old filter, which effint lacks; pop_eegfiltnew "
+    "replaces it, with other numbers",
+    **{
+        name: f"effint has no {name}; pop_fileio reads such files, but may number events otherwise"
+        for name in ("pop_loadcnt", "pop_loadxdf", "pop_readbdf", "pop_readegi", "pop_loadeep_v4")
+    },
+    **{
+        name: f"{name} would give other random numbers than MATLAB's"
+        for name in ("rand", "randn", "randi", "randperm", "rng")
+    },
+}
 # Fields that a Python attribute of the same name would hide.
 _ATTRIBUTES = {*dir(Dataset), *dir(Record), *dir(StructView), *Dataset.__annotations__}
 _ATTRIBUTES -= set(FIELDS["dataset"])
@@ -82,6 +100,10 @@ class Expressions:
     def value(self, node: Expression) -> Code:
         """Return an expression that must be one value."""
         return self._translate(node, "one")
+
+    def listed(self, node: Expression) -> Code:
+        """Return an expression that may be a list of values, as ``cell{:}`` is."""
+        return self._translate(node, "brackets")
 
     def _translate(self, node: Expression, place: str) -> Code:
         """`place` is "one", "argument" or "brackets": the last two take lists of values."""
@@ -107,7 +129,8 @@ class Expressions:
 
     def arguments(self, node: Reference) -> list[Code]:
         """Return the arguments of a call."""
-        return [self._translate(argument, "argument") for argument in arguments_of(node)]
+        place = "brackets" if node.name in ("cat", "horzcat", "vertcat") else "argument"
+        return [self._translate(argument, place) for argument in arguments_of(node)]
 
     def is_variable(self, name: str) -> bool:
         """Whether a name is a variable here, and not a function."""
@@ -139,24 +162,58 @@ class Expressions:
         if is_eeglab_function(name):
             found = eeglab_call(name, self.arguments(node))
             self.scope.imports.add(name)
+            if name == "pop_loadset" and script.reads_ica:  # EEGLAB scales the ICA as it loads
+                self.scope.imports.add("eeg_checkset")
+                return replace(found, code=call("eeg_checkset", [found.code], UNKNOWN))
             return found
         if name in CONSTANTS and not arguments_of(node):
             return Outputs(CONSTANTS[name], (CONSTANTS[name].kind,))
         if name in ("cellfun", "arrayfun") and arguments_of(node):
             first, *rest = arguments_of(node)
             given = [self._translate(argument, "argument") for argument in rest]
-            return matlab_call(name, [self._function(first), *given], wanted)
+            count = len(rest) - 2 * (len(rest) > 2 and isinstance(rest[-2], Text))
+            return matlab_call(name, [self._function(first, count), *given], wanted)
+        if name == "bsxfun":
+            return self._expanded(node)
+        if name == "exist" and (tested := tested_name(node)):
+            return Outputs(self._exists(tested), (TRUTH,))
         if name == "fopen" and script.is_history:
             raise Untranslatable("a history may not open files")
         if name in BUILTINS:
             return matlab_call(name, self.arguments(node), wanted)
         if name in _NEVER:
             raise Untranslatable(f"{name} runs text as code, which is never translated")
-        raise Untranslatable(f"{name} is not a variable, nor a function that effint has")
+        missing = f"{name} is not a variable, nor a function that effint has"
+        raise Untranslatable(_ADVICE.get(name, missing))
 
-    def _function(self, node: Expression) -> Code:
+    def _expanded(self, node: Reference) -> Outputs:
+        match arguments_of(node):
+            case (Anonymous(handle_of=name), a, b) if name in operations.SIGN_OF:
+                code = operations.operate(operations.SIGN_OF[name], [self.value(a), self.value(b)])
+                return Outputs(code, (code.kind,))
+        raise Untranslatable("bsxfun needs an operator, such as @minus, and two arrays")
+
+    def _exists(self, name: str) -> Code:
+        """A variable that is tested is None until it has a value, and again once it is cleared."""
+        scope = self.scope
+        if name in WORKSPACE and not scope.is_function:
+            if name == "EEG":
+                raise Untranslatable("whether EEG exists depends on MATLAB's workspace")
+            return CONSTANTS["true"]
+        if name not in scope.changes.assigned and name not in scope.kinds:
+            return CONSTANTS["false"]
+        if name not in scope.defined:
+            scope.findings.need_start.add(name)
+        if name not in scope.kinds:
+            scope.bind(name, UNKNOWN)
+        return Code(f"{self.variable(name).text} is not None", TRUTH, Binding.COMPARISON)
+
+    def _function(self, node: Expression, count: int) -> Code:
+        """Return the function that goes over `count` arrays."""
         if node == Text("isempty") or node == Text("length"):
-            node = Anonymous(("x",), Reference(node.value, (Subscripts((Reference("x"),)),)))
+            node = handle(node.value)
+        elif isinstance(node, Anonymous) and node.handle_of and count <= len(HANDLE_PARAMETERS):
+            node = handle(node.handle_of, count)
         code = self._anonymous(node, False) if isinstance(node, Anonymous) else self.value(node)
         if code.kind != FUNCTION:
             raise Untranslatable("the function must be written with @")
@@ -194,6 +251,7 @@ class Expressions:
             steps = steps[is_called:]
             if steps and (code.kind == WINDOW or not isinstance(steps[0], Field)):
                 raise Untranslatable(f"the result of {node.name} cannot be subscripted")
+            code = replace(code, shares=field_shares(code.shares, None)) if steps else code
         else:
             code = self.variable(node.name)
             if code.kind == FUNCTION and steps:
@@ -210,18 +268,16 @@ class Expressions:
             code = self._field(base, step, place)
         else:
             code = self._elements(base, step, place)
-        is_immutable = code.kind.is_scalar or code.kind.is_text
-        return replace(code, shares=()) if is_immutable else code
+        return replace(code, shares=()) if code.kind.is_immutable else code
 
     def _field(self, base: Code, step: Field, place: str) -> Code:
         name, whose = step.name, base.kind
         known = FIELDS.get("dataset" if whose.family == "dataset" else whose.table, {})
         kind = known.get(name, UNKNOWN) if isinstance(name, str) else UNKNOWN
         key = text_code(name) if isinstance(name, str) else self.value(name)
-        shares = base.shares
-        if whose.family == "dataset" and isinstance(name, str):
-            shares = tuple((root, part or name) for root, part in shares)
-        is_plain = is_attribute(name) and not (name == "data" and self.scope.changes.resizes)
+        shares = field_shares(base.shares, name)
+        is_resized = any(root in self.scope.changes.resized for root, _ in shares)
+        is_plain = is_attribute(name) and not (name == "data" and is_resized)
         # A lone attribute fails on a struct array, so an argument is a list only where it must be.
         is_array = whose.family != "unknown" and not whose.is_record
         if (place == "brackets" and not whose.is_record) or (place == "argument" and is_array):
@@ -243,7 +299,7 @@ class Expressions:
             last = f"ml.end({base.text}, {position}, {count})"
             if count == 1 and base.kind != UNKNOWN:
                 last = f"{'len' if base.kind.is_sequence else 'ml.numel'}({base.text})"
-            self._ends.append(Code(last, INT))
+            self._ends.append(Code(last, replace(INT, least=0)))
             try:
                 found.append(self._translate(argument, "argument"))
             finally:
@@ -264,8 +320,9 @@ class Expressions:
         is_sequence = whose.is_sequence and step.braces == (whose.family == "cell")
         if is_sequence and is_single and len(given) == 1 and given[0].kind.is_int:
             is_last = step.arguments == (Keyword("end"),)
-            position = "-1" if is_last else operations.shifted(given[0], -1)
-            return Code(f"{base.within(Binding.ATOM)}[{position}]", kind, shares=base.shares)
+            if is_last or given[0].kind.least >= 1:  # where MATLAB fails, Python counts backwards
+                position = "-1" if is_last else operations.shifted(given[0], -1)
+                return Code(f"{base.within(Binding.ATOM)}[{position}]", kind, shares=base.shares)
         is_several = step.braces and place != "one" and not is_single
         if is_several and is_sequence and given == [_COLON]:
             return Code(base.text, kind, shares=base.shares, is_several=True)

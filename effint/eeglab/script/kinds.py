@@ -5,9 +5,10 @@ does what MATLAB does. Everything else goes through `effint.eeglab.matlab`.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import reduce
+from math import inf
 
 from effint.eeglab.script.syntax import Untranslatable
 
@@ -52,6 +53,7 @@ class Kind:
     is_sequence: bool = False  # len() and [k] count its elements
     item: "Kind | None" = None  # what all contents of a cell are
     table: str = ""  # whose fields a struct has
+    least: float = field(default=-inf, compare=False)  # of a whole number; a join forgets it
 
     @property
     def is_numeric(self) -> bool:
@@ -67,6 +69,11 @@ class Kind:
     def is_text(self) -> bool:
         """Whether it is surely a ``str``."""
         return self.family in ("text", "string")
+
+    @property
+    def is_immutable(self) -> bool:
+        """Whether Python holds it in a form that cannot change in place."""
+        return self.is_scalar or self.is_text or self.family == "label"
 
     @property
     def is_record(self) -> bool:

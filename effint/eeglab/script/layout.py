@@ -5,7 +5,10 @@ import re
 
 WIDTH = 100  # the project's own
 INDENT = "    "
-_TOKEN = re.compile(r"""r"[^"]*"|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\blambda\b|[()\[\]{},:]""")
+_TEXT = r"""r"[^"]*"|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
+_TOKEN = re.compile(rf"{_TEXT}|\blambda\b|[()\[\]{{}},:]")
+_OPERATOR = re.compile(rf"{_TEXT}|[()\[\]{{}}]| (?:or|and|\+|-) ")
+_STATEMENT = re.compile(r"((?:if|elif|while) |[\w.]+ = )(.*?)(:?)")
 
 
 def printable(text: str) -> str:
@@ -20,20 +23,45 @@ def comment(text: str) -> str:
 
 
 def wrapped(line: str, indent: str) -> list[str]:
-    """Break a long line inside its widest brackets, between their items."""
-    if len(indent + line) <= WIDTH or line.startswith("#") or not (cuts := _widest(line)):
-        return [indent + line]
-    inner = indent + INDENT
-    items = [line[start + 1 : stop].strip() for start, stop in itertools.pairwise(cuts)]
-    items = [f"{item}," for item in items[:-1]] + items[-1:]
-    lines, has_room = [indent + line[: cuts[0] + 1]], False
+    """Break a long line before its loosest operators, or between the items of its brackets."""
+    if len(indent + line) > WIDTH and (parts := _STATEMENT.fullmatch(line)):
+        head, value, colon = parts.groups()
+        if len(terms := _terms(value)) > 1 and max(map(len, terms)) <= WIDTH - len(indent + INDENT):
+            return [f"{indent}{head}(", *_filled(terms, indent + INDENT), f"{indent}){colon}"]
+    return _in_brackets(line, indent)
+
+
+def _terms(value: str) -> list[str]:
+    """Split an expression before each of its loosest operators outside brackets and texts."""
+    cuts: dict[str, list[int]] = {}
+    depth = 0
+    for token in _OPERATOR.finditer(value):
+        text = token.group()
+        depth += (text in "([{") - (text in ")]}")
+        if not depth and text.startswith(" "):
+            cuts.setdefault(text.strip().replace("-", "+"), []).append(token.start())
+    loosest = next((cuts[sign] for sign in ("or", "and", "+") if sign in cuts), [])
+    return [value[start:stop].strip() for start, stop in itertools.pairwise([0, *loosest, None])]
+
+
+def _filled(items: list[str], indent: str) -> list[str]:
+    lines, has_room = [""], False
     for item in filter(None, items):
         if has_room and len(lines[-1]) + 1 + len(item) <= WIDTH:
             lines[-1] += f" {item}"
         else:
-            lines += (more := wrapped(item, inner))
+            lines += (more := _in_brackets(item, indent))
             has_room = len(more) == 1
-    return lines + wrapped(line[cuts[-1] :], indent)
+    return lines[1:]
+
+
+def _in_brackets(line: str, indent: str) -> list[str]:
+    if len(indent + line) <= WIDTH or line.startswith("#") or not (cuts := _widest(line)):
+        return [indent + line]
+    items = [line[start + 1 : stop].strip() for start, stop in itertools.pairwise(cuts)]
+    items = [f"{item}," for item in items[:-1]] + items[-1:]
+    lines = [indent + line[: cuts[0] + 1], *_filled(items, indent + INDENT)]
+    return lines + _in_brackets(line[cuts[-1] :], indent)
 
 
 def _widest(line: str) -> list[int]:

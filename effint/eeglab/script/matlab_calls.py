@@ -114,7 +114,8 @@ def _all(names: str, builtin: Builtin) -> dict[str, Builtin]:
     }
 
 
-_ONE, _NONE = range(1, 2), range(1)
+_ONE, _SIZES = range(1, 2), range(1, 33)
+_ENDS = ("max", "min")
 _NAN_WORDS = ("all", "omitnan", "includenan")
 _ORDERS = ("sorted", "stable")
 _CLASSES = {
@@ -125,24 +126,9 @@ _CLASSES = {
     "logical": "logical",
 }
 # These take numbers only, and numpy's function of the second name does the same.
-_NUMPY = {
-    name: name
-    for name in [
-        "abs",
-        "angle",
-        "ceil",
-        "conj",
-        "cos",
-        "exp",
-        "floor",
-        "imag",
-        "real",
-        "sign",
-        "sin",
-        "tan",
-        "tanh",
-    ]
-}
+_NUMPY = {name: name for name in ("abs", "angle", "ceil", "conj", "cos", "exp", "floor", "imag")}
+_NUMPY |= {name: name for name in ("real", "sign", "sin", "tan", "sinh", "cosh", "tanh")}
+_NUMPY |= {"asin": "emath.arcsin", "acos": "emath.arccos", "atanh": "emath.arctanh"}
 _NUMPY |= {name: f"emath.{name}" for name in ("sqrt", "log", "log2", "log10")}
 _NUMPY |= {"fix": "trunc", "atan": "arctan", "deg2rad": "deg2rad", "rad2deg": "rad2deg"}
 _NUMPY_TESTS = ("isnan", "isinf", "isfinite")
@@ -154,7 +140,7 @@ BUILTINS = {
     },
     **_all(" ".join(_NUMPY_TESTS), Builtin(_like("logical"), "np.NAME({})", _ONE)),
     **{f"is{name}": Builtin(TRUTH, f'ml.isa({{}}, "{name}")', _ONE) for name in _CLASSES},
-    **_all("double single mod rem round power times", Builtin(_like("number"))),
+    **_all("double single mod rem round power times atan2 nextpow2", Builtin(_like("number"))),
     "logical": Builtin(_like("logical"), "ml.ne({}, 0)", _ONE),
     "not": Builtin(_like("logical"), "ml.eq({}, 0)", _ONE),
     **_all("numel length ndims", Builtin(INT)),
@@ -163,10 +149,37 @@ BUILTINS = {
     **_all("isempty isequal", Builtin(TRUTH, words=None)),
     "isa": Builtin(TRUTH, words=(*_CLASSES, "double", "single", "float")),
     **_all("zeros ones", Builtin(_filled("number"))),
-    **_all("nan NaN", Builtin(_filled("number"), "(np.nan * ml.ones({}))", range(1, 33))),
-    **_all("inf Inf", Builtin(_filled("number"), "(np.inf * ml.ones({}))", range(1, 33))),
-    "true": Builtin(_filled("logical"), "(ml.ones({}) == 1)", range(1, 33)),
-    "false": Builtin(_filled("logical"), "(ml.zeros({}) == 1)", range(1, 33)),
+    **_all("nan NaN", Builtin(_filled("number"), "ml.full(np.nan, {})", _SIZES)),
+    **_all("inf Inf", Builtin(_filled("number"), "ml.full(np.inf, {})", _SIZES)),
+    "true": Builtin(_filled("logical"), "ml.full(True, {})", _SIZES),
+    "false": Builtin(_filled("logical"), "ml.full(False, {})", _SIZES),
+    "xor": Builtin(_like("logical")),
+    **_all("isscalar isvector isrow iscolumn", Builtin(TRUTH)),
+    "isstr": Builtin(TRUTH, 'ml.isa({}, "char")', _ONE),
+    "ind2sub": Builtin(lambda given: Kind("number", given[1].kind.extent), outputs=32),
+    "sub2ind": Builtin(lambda given: Kind("number", given[-1].kind.extent)),
+    **_all("circshift fftshift", Builtin(_rearranged())),
+    "sortrows": Builtin(MATRIX, outputs=2),
+    "rank": Builtin(INT),
+    "dot": Builtin(ARRAY),
+    **_all("rms mode", Builtin(_reduced("number"))),
+    **_all("kurtosis skewness prctile quantile movmean cumprod polyval", Builtin(ARRAY)),
+    **_all("zscore filter filtfilt hilbert unwrap", Builtin(ARRAY)),
+    **_all("cov accumarray", Builtin(MATRIX)),
+    "corr": Builtin(MATRIX, outputs=2),
+    **_all("polyfit dsearchn logspace", Builtin(VECTOR)),
+    **_all("hann hanning hamming", Builtin(VECTOR, words=("periodic", "symmetric"))),
+    "butter": Builtin(VECTOR, outputs=2, words=("low", "high", "bandpass", "stop")),
+    "detrend": Builtin(ARRAY, words=("constant", "linear")),
+    "interp1": Builtin(ARRAY, words=("linear", "spline", "pchip")),
+    **{f"nan{name}": Builtin(_reduced(""), f"ml.{name}({{}})", range(1, 4), 2) for name in _ENDS},
+    **_all("regexp regexpi", Builtin(UNKNOWN, words=None)),
+    "strtok": Builtin(_texts, outputs=2, words=None),
+    "sscanf": Builtin(VECTOR, words=None),
+    "strmatch": Builtin(VECTOR, words=None),
+    "cellstr": Builtin(Kind("cell"), shares=True),
+    "fileread": Builtin(TEXT),
+    **_all("tic toc", Builtin(NUMBER)),
     "eye": Builtin(MATRIX, "ml.diag(ml.ones(1, {}))", _ONE),
     "cell": Builtin(_filled("cell")),
     **_all("linspace conv", Builtin(VECTOR, words=("full", "same", "valid"))),
@@ -195,7 +208,8 @@ BUILTINS = {
     "union": Builtin(_set, words=None),
     "ismember": Builtin(_member, outputs=2, words=None),
     "struct": Builtin(
-        lambda given: STRUCT if len(given) != 1 and _has_no_cell(given) else UNKNOWN, words=None
+        lambda given: STRUCT if len(given) != 1 and _has_no_cell(given) else Kind("struct"),
+        words=None,
     ),
     "fieldnames": Builtin(replace(TEXTS, is_sequence=False)),
     "isfield": Builtin(lambda given: _tests(1)(given[1:]), words=None),
@@ -205,9 +219,9 @@ BUILTINS = {
     "int2str": Builtin(TEXT, "ml.num2str(ml.round({}))", _ONE),
     "str2double": Builtin(lambda given: NUMBER if _has_no_cell(given) else ARRAY),
     "str2num": Builtin(VECTOR),
-    **_all("strcmp strcmpi strncmp", Builtin(_tests(2), words=None)),
+    **_all("strcmp strcmpi strncmp strncmpi", Builtin(_tests(2), words=None)),
     **_all("contains startsWith endsWith", Builtin(_tests(1), words=None)),
-    **_all("fullfile strcat strrep strtrim", Builtin(_texts, words=None)),
+    **_all("fullfile strcat strrep strtrim deblank regexprep erase", Builtin(_texts, words=None)),
     **_all("upper lower", Builtin(lambda given: TEXT if given[0].kind.is_text else UNKNOWN)),
     "strfind": Builtin(lambda given: VECTOR if _has_no_cell(given) else UNKNOWN, words=None),
     "strsplit": Builtin(TEXTS, words=None),
@@ -229,8 +243,13 @@ CONSTANTS = {
     "false": Code("False", TRUTH),
     "pwd": Code("os.getcwd()", TEXT),
     "filesep": Code("os.sep", TEXT),
+    "ispc": Code('ml.runs_on("pc")', TRUTH),
+    "ismac": Code('ml.runs_on("mac")', TRUTH),
+    "isunix": Code('ml.runs_on("unix")', TRUTH),
     "newline": Code('"\\n"', TEXT),
 }
+# These take [] for an argument that is left to its default.
+_SKIP_WITH_BRACKETS = ("max", "min", "std", "var", "reshape", "fft", "ifft", "zscore")
 # These treat a "string" as they treat 'text'. Those of the first group then return a string.
 _MAKE_STRINGS = ("fullfile", "sprintf", "strrep", "strtrim", "upper", "lower", "fileparts")
 _TAKE_STRINGS = [
@@ -269,12 +288,16 @@ def matlab_call(name: str, given: Sequence[Code], wanted: int) -> Outputs:
     leading = given[:1] if name == "sprintf" else given
     if name in _MAKE_STRINGS and any(argument.kind == STRING for argument in leading):
         kind = STRING
-    texts = [argument.spread() for argument in given] + [f"nargout={wanted}"] * (wanted > 1)
+    texts = [
+        "[]" if position and name in _SKIP_WITH_BRACKETS and one.as_list == "[]" else one.spread()
+        for position, one in enumerate(given)
+    ]
+    texts += [f"nargout={wanted}"] * (wanted > 1)
     text = (builtin.template or f"ml.{name}({{}})").format(", ".join(texts))
     code = Code(text, kind, shares=shared_by(given) if builtin.shares else ())
     if wanted == 1:
         return Outputs(code, (kind,))
-    if name in ("size", "fileparts"):
+    if name in ("size", "fileparts", "strtok", "ind2sub", "butter"):
         return Outputs(code, (INT if name == "size" else kind,) * wanted)
     is_single = name in ("max", "min") and kind.extent == Extent.SCALAR
     return Outputs(code, (kind, *[NUMBER if is_single else ARRAY] * (wanted - 1)))
@@ -305,7 +328,7 @@ def _plain(name: str, given: Sequence[Code]) -> Code | None:
         return None
     are_texts = all(argument.kind.is_text for argument in given)
     if name in ("length", "numel") and len(given) == 1 and given[0].kind.is_sequence:
-        return Code(f"len({given[0].text})", INT)
+        return Code(f"len({given[0].text})", replace(INT, least=0))
     if name == "strcmp" and len(given) == 2 and are_texts:
         return infix(given[0], "==", given[1], Binding.COMPARISON, TRUTH)
     if name == "strcat" and are_texts and any(argument.kind == STRING for argument in given):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
 from effint.eeglab.script.kinds import (
     INT,
@@ -43,6 +44,9 @@ _ELEMENTWISE = {
     "&": ("and_", "&", Binding.BIT_AND),
     "|": ("or_", "|", Binding.BIT_OR),
 }
+SIGN_OF = {name.rstrip("_"): sign for sign, (name, _, _) in _ELEMENTWISE.items()}
+# A dataset's rate and sizes, or a part of one, are never zero.
+_NOT_ZERO = re.compile(r"\w+\.(srate|nbchan|pnts|trials)( / [1-9]\d*)?")
 _MATRIX_OPERATORS = {"*": "mtimes", "/": "mrdivide", "\\": "mldivide", "^": "mpower"}
 
 
@@ -54,7 +58,7 @@ def number(digits: str) -> Code:
     if found[3]:
         return Code(f"{text}j", NUMBER)
     if text.isdigit() and len(text) <= _EXACT_DIGITS:
-        return Code(str(int(text)), INT, constant=int(text))
+        return Code(str(int(text)), replace(INT, least=int(text)), constant=int(text))
     return Code(f"{text}.0" if text.isdigit() else text, NUMBER, constant=float(text))
 
 
@@ -110,6 +114,8 @@ def shifted(code: Code, by: int) -> str:
     undone, done = (" - 1", " + 1") if by > 0 else (" + 1", " - 1")
     if code.binding == Binding.SUM and code.text.endswith(undone):
         return code.text.removesuffix(undone)
+    if code.binding == Binding.SUM and (last := re.fullmatch(r"(.* ([-+]) )([1-9])", code.text)):
+        return f"{last[1]}{int(last[3]) + (by if last[2] == '+' else -by)}"
     return code.within(Binding.SUM) + done
 
 
@@ -143,7 +149,8 @@ def _unary(sign: str, code: Code) -> Code:
     if sign == "+":
         return code
     constant = -code.constant if isinstance(code.constant, int | float) else None
-    return Code(f"-{code.within(Binding.POWER)}", code.kind, Binding.SIGN, constant=constant)
+    kind = replace(code.kind, least=-inf)
+    return Code(f"-{code.within(Binding.POWER)}", kind, Binding.SIGN, constant=constant)
 
 
 def _elementwise(sign: str, a: Code, b: Code) -> Code:
@@ -155,10 +162,11 @@ def _elementwise(sign: str, a: Code, b: Code) -> Code:
     is_plain = lines_up and a.kind.is_numeric and b.kind.is_numeric
     if binding >= Binding.SUM:
         is_int = a.kind.is_int and b.kind.is_int and python in ("+", "-", "*")
-        kind = Kind("number", extent, is_int)
+        kind = Kind("number", extent, is_int, least=_least(a, python, b) if is_int else -inf)
         # numpy adds logicals as "or", and has no root of a negative number.
         is_plain &= "number" in families
-        is_plain &= python != "/" or b.constant != 0
+        if python == "/" and extent == Extent.SCALAR:  # Python's own numbers refuse 0 / 0
+            is_plain &= bool(b.constant or b.kind.least > 0 or _NOT_ZERO.fullmatch(b.text))
         if python == "**":
             is_positive = isinstance(a.constant, int | float) and a.constant > 0
             is_plain &= (b.kind.is_int and b.text.isdigit()) or (is_positive and b.kind.is_scalar)
@@ -166,6 +174,14 @@ def _elementwise(sign: str, a: Code, b: Code) -> Code:
         kind = Kind("logical", extent)
         is_plain &= binding == Binding.COMPARISON or families == {"logical"}
     return infix(a, python, b, binding, kind) if is_plain else call(f"ml.{name}", [a, b], kind)
+
+
+def _least(a: Code, sign: str, b: Code) -> float:
+    if sign == "+":
+        return a.kind.least + b.kind.least
+    if sign == "-":
+        return a.kind.least - b.constant if isinstance(b.constant, int) else -inf
+    return a.kind.least * b.kind.least if min(a.kind.least, b.kind.least) > 0 else -inf
 
 
 def brackets(rows: Sequence[Sequence[Code]], braces: bool) -> Code:

@@ -1,5 +1,6 @@
 """Statements, from tree-sitter's MATLAB grammar."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -29,7 +30,12 @@ from effint.errors import InputError
 MOST_CHARACTERS = 500_000
 # Levels of the grammar's tree. Scripts reach about 30, and Python's recursion ends near 200.
 DEEPEST = 100
+# Names, numbers and signs: some four thousand lines of history, which take a second or two.
+MOST_PARTS = 100_000
+# On some broken input the grammar scans ahead again and again; a script is read about twice.
+_MOST_READINGS, _CHUNK = 40, 256
 _BLOCKS = ("if", "for", "while", "switch", "try")
+_SILENCED = re.compile(rb"[ \t]*;")
 _NOT_MATLAB = "it is not valid MATLAB"
 
 
@@ -40,11 +46,30 @@ def parse(script: str) -> list[Statement]:
             f"The script has {len(script):,} characters, and at most {MOST_CHARACTERS:,} are "
             "translated. Split it, or move its data to a file."
         )
-    source = f"{script}\n".encode(errors="replace")
-    root = Parser(Language(tree_sitter_matlab.language())).parse(source).root_node
+    source = re.sub(r"\r\n?", "\n", f"{script}\n").encode(errors="replace")
+    parser = Parser(Language(tree_sitter_matlab.language()))
+    _check_effort(parser, source)
+    root = parser.parse(source).root_node
     return _Reader(source, _faulty_lines(root)).statements(
         [root] if root.is_error else root.children
     )
+
+
+def _check_effort(parser: Parser, source: bytes) -> None:
+    """Refuse what would take minutes, by a trial reading that can be cut short."""
+    readings, most = itertools.count(), _MOST_READINGS * (len(source) // _CHUNK + _CHUNK)
+
+    def read(start: int, _: object) -> bytes:
+        return source[start : start + _CHUNK] if next(readings) < most else b""
+
+    count = parser.parse(read).root_node.descendant_count
+    if next(readings) > most:
+        raise InputError("The script cannot be read: too many brackets or quotes are left open.")
+    if count > MOST_PARTS:
+        raise InputError(
+            f"The script has more than {MOST_PARTS:,} names, numbers and signs. "
+            "Split it, or move its data to a file."
+        )
 
 
 def _faulty_lines(root: Node) -> set[int]:
@@ -136,7 +161,8 @@ class _Reader:
             parts = parts_of(node)
             match node.type:
                 case "assignment":
-                    return Assignment(_targets(parts[0]), read_expression(parts[-1]))
+                    in_brackets = parts[0].type == "multioutput_variable"
+                    return Assignment(_targets(parts[0]), read_expression(parts[-1]), in_brackets)
                 case "break_statement" | "continue_statement" | "return_statement":
                     return Jump(node.type.removesuffix("_statement"))
                 case "command":
@@ -145,7 +171,7 @@ class _Reader:
                     value, is_command = read_expression(node), False
         except Untranslatable as error:
             return Unreadable(str(error))
-        is_shown = not self.source[node.end_byte :][:80].lstrip(b" \t").startswith(b";")
+        is_shown = not _SILENCED.match(self.source, node.end_byte)
         return Evaluation(value, is_shown, is_command)
 
     def _clauses(self, node: Node) -> list[Clause]:
@@ -158,6 +184,8 @@ class _Reader:
         ]
         heads = [part for part in heads if not part.type.endswith("_clause")][:1]
         if clause.keyword in ("else", "otherwise", "try") or (heads and heads[0].is_error):
+            heads = []
+        if clause.keyword == "catch" and heads and _lines(heads[0]) != _lines(keyword):
             heads = []
         self._place(clause, keyword, heads[0] if heads else keyword)
         try:
@@ -235,10 +263,6 @@ def _targets(node: Node) -> tuple[Reference | None, ...]:
         if not isinstance(target, Reference | None):
             raise Untranslatable(_NOT_MATLAB)
         targets.append(target)
-    if several and len(targets) == 1 and targets[0] and targets[0].steps:
-        raise Untranslatable(
-            "assigning to a list of elements, as in [s.name] = ..., is not supported"
-        )
     return tuple(targets)
 
 

@@ -1,5 +1,6 @@
 """What the translator knows at a point of a script or of one of its functions."""
 
+import builtins
 import keyword
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,12 +14,16 @@ from effint.eeglab.script.syntax import (
     Function,
     Reference,
     Statement,
+    Subscripts,
+    Text,
     walk,
 )
 
 # The names that the written Python itself relies on.
 _RESERVED = {"np", "ml", "os", "len", "range", "print", "float", "error", "Exception"}
 _RESERVED |= {"NotImplementedError", "RuntimeError", "SystemExit"}
+# And those that nobody should have to think twice about, in Python made from other people's text.
+_RESERVED |= {"eval", "exec", "compile", "open", "breakpoint"}
 # Once a script sets one of these, they may disagree for a while, which a dataset refuses.
 SIZE_FIELDS = ("data", "nbchan", "pnts", "trials")
 _ANY_FIELD = "*"
@@ -31,6 +36,7 @@ class Script:
     is_history: bool
     functions: dict[str, Function]
     names: set[str]  # every name in it
+    reads_ica: bool  # it uses the ICA's matrices itself
 
     def python_name(self, name: str) -> str:
         """Return a name as it is, or with underscores if Python needs it for something else."""
@@ -51,10 +57,13 @@ class Changes:
         self.assigned: set[str] = set()
         self.variables: set[str] = set()
         self.inside_fields: set[Share] = set()
-        self.resizes = False
+        self.resized: set[str] = set()
+        self.tested: set[str] = set()  # by exist(name, 'var')
         for part in walk(body):
             if isinstance(part, Clause):
                 self.assigned.update(part.names)
+            if isinstance(part, Reference) and (name := tested_name(part)):
+                self.tested.add(name)
             for target in filter(None, part.targets) if isinstance(part, Assignment) else ():
                 self._note(target)
 
@@ -65,7 +74,8 @@ class Changes:
         for position, step in enumerate(target.steps, 1):
             if isinstance(step, Field):
                 name = step.name if isinstance(step.name, str) else _ANY_FIELD
-                self.resizes |= name in (*SIZE_FIELDS, _ANY_FIELD)
+                if name in (*SIZE_FIELDS, _ANY_FIELD):
+                    self.resized.add(target.name)
                 if position < len(target.steps):
                     self.inside_fields.add((target.name, name))
                 return
@@ -73,9 +83,23 @@ class Changes:
     def touches(self, share: Share) -> bool:
         """Whether a variable, or the inside of one of its fields, is changed."""
         name, part = share
-        if part is None:
+        if part in (None, _ANY_FIELD):
             return name in self.variables
         return not self.inside_fields.isdisjoint({share, (name, _ANY_FIELD)})
+
+
+def tested_name(node: Reference) -> str:
+    """Return the name in ``exist('name', 'var')``, and nothing for any other call."""
+    match node:
+        case Reference("exist", (Subscripts((Text(name), Text("var")), False),)):
+            return name
+    return ""
+
+
+def field_shares(shares: Iterable[Share], name: object) -> tuple[Share, ...]:
+    """Return what a field shares, given what its struct does."""
+    own = name if isinstance(name, str) else _ANY_FIELD
+    return tuple((root, part or own) for root, part in shares)
 
 
 @dataclass
@@ -121,8 +145,10 @@ class Scope:
     def read(self, name: str) -> Code:
         """Return a variable."""
         kind = self.kinds[name]
-        is_immutable = kind.is_scalar or kind.is_text
-        return Code(self.variable_name(name), kind, shares=() if is_immutable else ((name, None),))
+        if name not in self.defined and hasattr(builtins, name):
+            self.findings.need_start.add(name)  # or Python would find its own function
+        shares = () if kind.is_immutable else ((name, None),)
+        return Code(self.variable_name(name), kind, shares=shares)
 
     def must_copy(self, target: Share, shares: Iterable[Share]) -> bool:
         """Whether a value that goes to `target` would let one change reach two variables."""

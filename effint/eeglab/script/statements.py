@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from effint.eeglab.script import commands
@@ -316,8 +316,9 @@ class Writer:
             return operate(":", limits).text, NUMBER, ""
         parts = [start.text, shifted(stop, 1 if step > 0 else -1)] + [str(step)] * (step != 1)
         counted = stop.text.removesuffix(" - 1")
-        is_count = start.constant == 1 and counted.startswith("len(") and counted.endswith(")")
-        return f"range({', '.join(parts)})", INT, counted[len("len(") : -1] * is_count
+        kind = replace(INT, least=(start if step > 0 else stop).kind.least)
+        is_count = kind.least >= 1 and counted.startswith("len(") and counted.endswith(")")
+        return f"range({', '.join(parts)})", kind, counted[len("len(") : -1] * is_count
 
 
 _LOOPS = ("for", "parfor", "while")

@@ -59,6 +59,18 @@ class Brackets:
 class Anonymous:
     parameters: tuple[str, ...]
     body: "Expression"
+    handle_of: str = ""  # if it was written @name
+
+
+HANDLE_PARAMETERS = "xyz"
+
+
+def handle(name: str, count: int = 1) -> Anonymous:
+    """Return ``@name`` as a function of `count` values."""
+    parameters = tuple(HANDLE_PARAMETERS[:count])
+    return Anonymous(
+        parameters, Reference(name, (Subscripts(tuple(map(Reference, parameters))),)), name
+    )
 
 
 Expression = Number | Text | Keyword | Reference | Operation | Brackets | Anonymous
@@ -85,6 +97,7 @@ class Unreadable(Statement):
 class Assignment(Statement):
     targets: tuple[Reference | None, ...]  # None for ~
     value: Expression
+    in_brackets: bool = False
 
 
 @dataclass(eq=False)

@@ -18,9 +18,12 @@ from effint.eeglab.script.syntax import (
     Subscripts,
     Text,
     Untranslatable,
+    handle,
 )
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+# Each step repeats those before it in the Python. Scripts take five or six.
+_MOST_STEPS = 30
 _OPERATORS = {
     "binary_operator",
     "boolean_operator",
@@ -29,6 +32,7 @@ _OPERATORS = {
     "postfix_operator",
     "range",
     "unary_operator",
+    "_expression",  # the grammar's wrapper of what follows ~ in an argument
 }
 # MATLAB's binary operators, from the loosest. Signs, powers and transposes bind tighter still.
 _LEVELS = [
@@ -64,7 +68,7 @@ def read_expression(node: Node) -> Expression:
     match node.type:
         case kind if kind in _OPERATORS:
             # The grammar groups -2^2 and x.^2' otherwise than MATLAB, so operators are regrouped.
-            tokens = deque(_tokens(node))
+            tokens = _with_dots(node)
             expression = _binary(tokens, 0)
             if tokens:
                 raise Untranslatable("its operators are not MATLAB's")
@@ -88,13 +92,14 @@ def read_expression(node: Node) -> Expression:
             first, *steps = _steps(node)
             if not isinstance(first, Field) or not isinstance(first.name, str):
                 raise Untranslatable("it does not start with a name")
+            if len(steps) > _MOST_STEPS:
+                raise Untranslatable(f"it has more than {_MOST_STEPS} fields and subscripts")
             return Reference(first.name, tuple(steps))
         case "lambda":
             names = [part for listed in named[:-1] for part in parts_of(listed) if part.is_named]
             return Anonymous(tuple(map(name_of, names)), read_expression(named[-1]))
         case "handle_operator" if len(named) == 1:
-            call = Reference(name_of(named[0]), (Subscripts((Reference("x"),)),))
-            return Anonymous(("x",), call)
+            return handle(name_of(named[0]))
     raise Untranslatable(f"a {node.type.replace('_', ' ')} is not supported")
 
 
@@ -122,12 +127,25 @@ def _steps(node: Node) -> Iterator[Field | Subscripts]:
         raise Untranslatable(f"a {node.type.replace('_', ' ')} is not supported in a name")
 
 
-def _tokens(node: Node) -> Iterator[str | Expression]:
+def _leaves(node: Node) -> Iterator[Node]:
     for part in parts_of(node):
-        if part.type in _OPERATORS:
-            yield from _tokens(part)
+        yield from _leaves(part) if part.type in _OPERATORS else [part]
+
+
+def _with_dots(node: Node) -> Tokens:
+    """Return operands and signs. In ``2./x`` the grammar gives the sign's dot to the number."""
+    tokens: Tokens = deque()
+    dot = -1  # the byte after a number that ends in one
+    for leaf in _leaves(node):
+        text = "" if leaf.is_named and leaf.type != "number" else text_of(leaf)
+        if leaf.start_byte == dot and text in ("*", "/", "\\", "^", "'"):
+            number = tokens.pop()
+            assert isinstance(number, Number)
+            tokens += [Number(number.digits[:-1]), f".{text}"]
         else:
-            yield read_expression(part) if part.is_named else text_of(part)
+            tokens.append(read_expression(leaf) if leaf.is_named else text)
+        dot = leaf.end_byte if leaf.type == "number" and text.endswith(".") else -1
+    return tokens
 
 
 def _next_is(tokens: Tokens, signs: tuple[str, ...]) -> bool:

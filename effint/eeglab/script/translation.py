@@ -14,6 +14,7 @@ from effint.eeglab.script.syntax import (
     Anonymous,
     Assignment,
     Clause,
+    Field,
     Function,
     Reference,
     Statement,
@@ -24,6 +25,9 @@ from effint.errors import InputError
 
 # Each pass carries what a loop assigns one step further; real scripts settle in three or four.
 _MOST_PASSES = 12
+# The work grows with names times statements. Long scripts have two or three hundred.
+_MOST_NAMES = 1_000
+_ICA_FIELDS = ("icaweights", "icawinv", "icaact")
 _TOO_DEEP = "The script is nested too deeply for Python. Split it into smaller steps."
 
 
@@ -54,7 +58,11 @@ def translate(source: str, name: str = "a MATLAB script", is_history: bool = Fal
 def _translate(statements: list[Statement], name: str, is_history: bool) -> Translation:
     parts = list(walk(statements, into_functions=True))
     functions = [part for part in statements if isinstance(part, Function)]
-    script = Script(is_history, {function.name: function for function in functions}, _names(parts))
+    if len(names := _names(parts)) > _MOST_NAMES:
+        raise InputError(f"The script has more than {_MOST_NAMES:,} different names. Split it.")
+    reads_ica = any(isinstance(part, Field) and part.name in _ICA_FIELDS for part in parts)
+    by_name = {function.name: function for function in functions}
+    script = Script(is_history, by_name, names, reads_ica)
     read_names = _read_names(parts)
     writers = [_function(function, script, read_names) for function in functions]
     main = _settled(statements, lambda scope: Writer(scope, read_names), script)

@@ -5,7 +5,16 @@ from validation import scripts
 pytestmark = pytest.mark.filterwarnings("ignore::effint.errors.EffintWarning")
 
 
-def test_translated_scripts_equal_eeglab():
-    checks = list(scripts.check_scripts())
-    assert len(checks) == 19
-    assert [case for _, case, error, tolerance in checks if not error <= tolerance] == []
+def failures(checks, count):
+    checks = list(checks)
+    assert len(checks) == count
+    return [case for _, case, error, tolerance in checks if not error <= tolerance]
+
+
+@pytest.mark.parametrize(("folder", "count"), [("scripts", 19), ("longer_scripts", 12)])
+def test_translated_scripts_equal_eeglab(folder, count):
+    assert failures(scripts.check_scripts(folder), count) == []
+
+
+def test_translated_statements_equal_octave():
+    assert failures(scripts.check_statements(), 277) == []
