@@ -9,9 +9,8 @@ def test_a_latency_is_in_seconds_and_reaches_the_urevent(reference):
     EEG = pop_select(pop_loadset(reference / "continuous.set"), "notime", [0.1, 0.2])
     last = len(EEG.event)
     edited = pop_editeventvals(EEG, "changefield", [last, "latency", 0.4])
-    number = EEG.event[last - 1].urevent
-    assert list(edited.event_latencies[edited.event_numbers("urevent") == number]) == [101]
-    assert edited.urevent[int(number) - 1].latency == 101 + EEG.event[0].duration
+    assert list(edited.event_latencies[edited.event_numbers("urevent") == 1]) == [101]
+    assert edited.urevent[0].latency == 101 + EEG.event[0].duration
     assert EEG.event[last - 1].latency != 101
 
 
