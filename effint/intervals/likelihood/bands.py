@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArray
@@ -103,7 +104,7 @@ class Bands:
             spreads[some], spectra[some] = padded.std(axis=1), fft.rfft(padded)
         # Single precision must not care whether the data are in volts or microvolts.
         self.scale = scale or float(np.median(spreads)) * clock.stride
-        self._spectra = np.empty(spectra.shape, np.complex64)
+        self._spectra: NDArray[np.complex64] = np.empty(spectra.shape, np.complex64)
         np.multiply(spectra.view(float), 1 / self.scale, out=self._spectra.view(np.float32))
 
     def __len__(self) -> int:

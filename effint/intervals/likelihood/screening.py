@@ -86,7 +86,7 @@ def _changes(bands: Bands, freqs: FloatArray, boxes: Singles) -> Singles:
     """
     window, room = bands.clock.window, bands.room[:, bands.clock.window]
     changes = np.empty((len(bands), len(freqs), boxes.shape[1]), np.float32)
-    for sigma, rows in groupby(range(len(freqs)), lambda row: wavelet_sigma(freqs[row])):
+    for sigma, rows in groupby(range(len(freqs)), lambda row: wavelet_sigma(freqs.item(row))):
         baseline = bands.baseline(WAVELET_REACH * sigma).astype(np.float32)
         seen = (room >= min(WAVELET_REACH * sigma, room.max() / 2)).astype(np.float32)
         in_baseline, in_boxes = baseline.sum(axis=1), seen @ boxes

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
+from effint.preprocessing.ica.density import LogCosh
 
 
 class Solution(NamedTuple):
@@ -32,6 +33,8 @@ def _picard(white: FloatArray, seed: int, max_iter: int, tol: float) -> Solution
         warnings.filterwarnings("ignore", "Picard did not converge")
         _, unmixing, sources, steps = picard(
             white,
+            fun=LogCosh(len(white)),
+            check_fun=False,
             whiten=False,
             centering=False,
             max_iter=max_iter,
