@@ -20,6 +20,8 @@ _MODULES = {
     ".studies.convert": "run_study",
     ".analysis.quality": "interval_quality",
     ".analysis.features": "IntervalFeatures",
+    ".analysis.contrasts.api": "contrast_intervals",
+    ".analysis.contrasts.sentences": "contrast_sentences",
     ".analysis.detection": "detect_events",
     ".analysis.detected_events": "DetectedEvents",
     ".plots.marked_signals": "plot_events",

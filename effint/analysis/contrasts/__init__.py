@@ -1,0 +1,1 @@
+"""Whether intervals differ between conditions, in one recording or over subjects."""
