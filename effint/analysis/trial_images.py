@@ -28,8 +28,10 @@ def moving_average(trials: int, window: FloatArray, step: float) -> tuple[FloatA
     # Summed one by one from 1, as in EEGLAB: the last bit decides which trial a window begins at.
     starts = np.cumsum(np.append(1.0, np.full(rows - 1, step)))
     numbers, lows = np.arange(1, trials + 1), starts[:, None]
-    inside = (numbers >= lows) & (numbers < lows + len(window))
-    places = np.clip(np.floor(numbers - lows).astype(np.int64), 0, len(window) - 1)
+    highs = lows + len(window)
+    inside = (numbers >= lows) & (numbers < highs)
+    spacing = (highs - lows) / len(window)  # 1 but for the last bit, which picks the weight too
+    places = np.clip(np.floor((numbers - lows) / spacing).astype(np.int64), 0, len(window) - 1)
     weights = np.where(inside, window[places], 0.0)
     if not weights[-1].any():  # rounding took the last window past the last trial
         weights[-1] = weights[-2]

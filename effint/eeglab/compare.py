@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from effint._support import checks as check
-from effint._support.numbers import FloatArray
+from effint._support.numbers import BoolArray, FloatArray
 from effint.eeglab.plugin.tables import search_corrected, search_legacy
 from effint.eeglab.timef.ersp import newtimef
 from effint.errors import EffintWarning, InputError
@@ -20,14 +20,20 @@ from effint.recordings.loading import load_recording
 from effint.recordings.signals import Signals, choose_components
 from effint.storage.effints import FIELDS, EffintTable
 from effint.storage.exports import Export, read_export
+from effint.timefreq.coherence import RealOrComplex
 from matlab_bridge import Dataset
 
 VARIANTS = ("mean", "max", "union", "ampl")
 TOLERANCE = 0.05  # of the negentropy; single precision moves it by up to 1.4% on real EEG
+# In dB for power. They pass single precision, and no change of a setting.
 _TIMEF_TOLERANCES = {"ersp": 0.01, "itc": 0.001, "powbase": 0.01, "times": 1e-6, "freqs": 1e-6}
 _ICA_TOLERANCE = 1e-3  # of 1 − |cos| between two unmixing rows
-_DOUBLE_PRECISION = 1e-7
-_WORST_CASES = 3
+_DOUBLE_PRECISION = 1e-7  # a smaller relative error cannot come from single precision
+_WORST_CASES = 3  # listed for each quantity: enough to see a pattern
+_FEW = 0.1  # of the entries: more than near ties explain, so that a setting must differ
+_NEARLY_NONE = 0.05  # of the entries: what may still differ once the right setting is found
+_DECIMALS = 9  # of a setting in ms, which drops what turning seconds into ms added
+_CALL_ARGUMENTS = 7  # of calceffectiveintervals, between EEG and its options
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Quantity:
     differing: int
     largest_error: float
     tolerance: float
-    worst: list[dict[str, Any]] = field(default_factory=list)
+    worst: list[dict[str, object]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ class Comparison:
 
     quantities: list[Quantity]
     causes: list[str]
-    made_by: dict[str, Any]
+    made_by: dict[str, object]
 
     @property
     def agrees(self) -> bool:
@@ -57,9 +63,9 @@ class Comparison:
 
 
 def compare_export(
-    source: Any,
+    source: object,
     export: str | os.PathLike[str],
-    events: Any = None,
+    events: object = None,
     window: tuple[float, float] = (-0.5, 1.5),
     *,
     variant: str = "mean",
@@ -84,6 +90,22 @@ def compare_export(
         Its name, if the file has several.
     tolerance : float
         For the negentropy, relative. Positions must be equal.
+
+    Returns
+    -------
+    Comparison
+        ``agrees``; each of the ``quantities`` with its worst cases; and likely ``causes``.
+
+    Examples
+    --------
+    >>> from scipy.io import savemat
+    >>> from effint.eeglab import calceffectiveintervals, pop_editset, pop_select
+    >>> EEG = pop_select("effint-demo/demo.set", "time", [0, 12])
+    >>> EEG = pop_editset(EEG, "icaweights", np.eye(13)[:2], "icasphere", np.eye(13))
+    >>> EFFINTS = calceffectiveintervals(EEG, ["stimulus"], 500, 1500, legacy="off")
+    >>> savemat("export.mat", {"EFFINTS": EFFINTS})  # as MATLAB's save would
+    >>> effint.compare_export(EEG, "export.mat", legacy=False).agrees
+    True
     """
     dataset, theirs = load_recording(source), read_export(Path(export), variable)
     times = [
@@ -91,16 +113,20 @@ def compare_export(
     ]
     numbers = [-times[0], *times[1:], superiority, 1000 * check.finite("min_length", min_length)]
     if theirs.inputs:
-        (events, *numbers), variant = theirs.inputs[:7], theirs.variant or variant
-        legacy = "off" not in [item for item in theirs.inputs[7:] if isinstance(item, str)]
-    if not 2 <= len(numbers) <= 6:
+        (events, *numbers), variant = theirs.inputs[:_CALL_ARGUMENTS], theirs.variant or variant
+        legacy = "off" not in [
+            item for item in theirs.inputs[_CALL_ARGUMENTS:] if isinstance(item, str)
+        ]
+    if not 2 <= len(numbers) < _CALL_ARGUMENTS:
         raise InputError("The settings must be those of calceffectiveintervals, after EEG.")
-    numbers = [round(check.finite("a setting", number), 9) for number in numbers]
+    numbers = [round(check.finite("a setting", number), _DECIMALS) for number in numbers]
     call = PluginCall(check.one_of("variant", variant, VARIANTS), *numbers)
     signals, quantities, causes = _signals(dataset, theirs)
     shape = len(signals.labels), len(dataset.event_types) + 1
     if (found := theirs.table.values.shape[:2]) != shape:
-        worst = [{"where": "components x (events + 1)", "matlab": found, "effint": shape}]
+        worst: list[dict[str, object]] = [
+            {"where": "components x (events + 1)", "matlab": found, "effint": shape}
+        ]
         cause = "The export is of another dataset, or events or components changed since."
         return Comparison([Quantity("size", 1, 1, 1, 0, worst)], [cause], theirs.made_by)
     their_types = tuple(np.array(dataset.event_types)[theirs.table.found[:, 1:].any(axis=0)])
@@ -122,7 +148,7 @@ def compare_export(
 class _Run:
     dataset: Dataset
     signals: Signals
-    chosen: Any
+    chosen: BoolArray
     call: PluginCall
     legacy: bool
 
@@ -166,14 +192,19 @@ def _signals(dataset: Dataset, theirs: Export) -> tuple[Signals, list[Quantity],
 
 
 def _quantity(
-    name: str, errors: FloatArray, tolerance: float, theirs: Any, ours: Any, place: str
+    name: str,
+    errors: FloatArray,
+    tolerance: float,
+    theirs: RealOrComplex,
+    ours: RealOrComplex,
+    place: str,
 ) -> Quantity:
     """``place`` words a position that counts from 1."""
     both_nan = np.isnan(theirs) & np.isnan(ours)
     errors = np.where(
         both_nan | (theirs == ours), 0, np.nan_to_num(errors, nan=np.inf, posinf=np.inf)
     )
-    worst = []
+    worst: list[dict[str, object]] = []
     for flat in np.argsort(-errors, axis=None, kind="stable")[:_WORST_CASES]:
         at = np.unravel_index(flat, errors.shape)
         if errors[at] > tolerance:
@@ -190,7 +221,9 @@ def _interval_quantities(
     quantities, searched = [], int((theirs.found | ours.found).sum())
     for index, name in enumerate(FIELDS):
         one, other = theirs.values[..., index], ours.values[..., index]
-        errors = np.abs(one - other) / (1 if index else np.maximum(np.abs(other), 1e-300))
+        errors = np.abs(one - other) / (
+            1 if index else np.maximum(np.abs(other), np.finfo(float).tiny)
+        )
         own = _quantity(name, errors, 0 if index else tolerance, one, other, "EFFINTS{{{}, {}}}")
         quantities.append(replace(own, compared=max(searched, own.differing)))
     return quantities
@@ -228,9 +261,7 @@ def _causes(
         leads = (event_samples(run.dataset) - theirs.table.values[0, 1:, 3])[has_interval]
         start = -1000 * leads.max() / run.dataset.srate
         return [f"Other settings: the export's windows start at about {start:.0f} ms."]
-    if 10 * max(moved, offset.differing) <= max(
-        left.compared, 10
-    ) and 10 * negentropy.differing <= max(left.compared, 10):
+    if max(moved, offset.differing, negentropy.differing) <= max(_FEW * left.compared, 1):
         return ["A few entries differ: single precision can tip a near tie, or they were edited."]
     for cause, other in _suspects(run):
         try:
@@ -239,7 +270,7 @@ def _causes(
             ]
         except InputError:
             continue
-        if 20 * max(differing) <= left.compared:
+        if max(differing) <= _NEARLY_NONE * left.compared:
             return [cause]
     if not moved:
         return ["Only the negentropies differ: rescaled weights, or data in another unit."]

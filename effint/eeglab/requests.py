@@ -3,9 +3,10 @@
 import os
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from effint import eeglab
 from effint.eeglab.options import gather_options
@@ -19,27 +20,29 @@ from matlab_bridge import Dataset, MatlabFileError
 from matlab_bridge.matfile import read_mat, write_mat
 from matlab_bridge.matfile.values import as_number, records_of, to_matlab, to_python
 
-FORMAT = 1
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT = 1  # of request.mat; the plugin's .m files write the same number
 
 
 def answer(folder: Path) -> None:
     """Reply to the request in a folder. Bad input is a reply too."""
-    reply: dict[str, Any] = {"result": None, "picture": None, "error": ""}
+    reply: dict[str, object] = {"result": None, "picture": None, "error": ""}
     with warnings.catch_warnings(record=True) as caught, for_files():
         warnings.simplefilter("always", UserWarning)
         try:
             result = _call(read_mat(folder / "request.mat"))
-            is_figure = hasattr(result, "savefig")
-            if figure := result if is_figure else getattr(result, "figure", None):
+            if figure := getattr(result, "figure", None):  # a figure's ``figure`` is itself
                 reply["picture"] = _pixels(figure)
-            reply["result"] = None if is_figure else to_matlab(result)
+            reply["result"] = None if figure is result else to_matlab(result)
         except (InputError, MatlabFileError) as error:
             reply["error"] = str(error)
     messages = [str(own.message) for own in caught if issubclass(own.category, UserWarning)]
     write_mat(folder / "reply.mat", reply | {"warnings": messages})
 
 
-def _call(request: dict[str, Any]) -> Any:
+def _call(request: dict[str, Any]) -> object:
     if as_number(request.get("format")) != FORMAT:
         raise InputError("The plugin and effint differ in version. Run `effint install-plugin`.")
     name, raw_inputs = request["name"], list(request["inputs"].ravel(order="F"))
@@ -60,7 +63,7 @@ def _call(request: dict[str, Any]) -> Any:
         raise InputError(f"{error}. See `help {name}`.") from None
 
 
-def _find(dataset: Dataset, given: dict[str, Any]) -> Any:
+def _find(dataset: Dataset, given: dict[str, object]) -> object:
     settings = Settings.from_user(given)
     if steps := asked_steps(settings):  # MATLAB's own samples would not fit the result
         raise InputError(f"pop_effint has no {steps[0]!r}. Do that step in EEGLAB first.")
@@ -71,7 +74,7 @@ def _find(dataset: Dataset, given: dict[str, Any]) -> Any:
     return stored_record(dataset_with_result(analyse(dataset, settings)), FIELD)
 
 
-def _pixels(figure: Any) -> Any:
+def _pixels(figure: "Figure") -> NDArray[np.uint8]:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
     canvas = FigureCanvasAgg(figure)

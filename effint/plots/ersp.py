@@ -8,6 +8,7 @@ import numpy as np
 
 from effint._support.numbers import BoolArray, FloatArray, IntArray
 from effint.plots.figures import new_figure
+from effint.plots.scalp import BACKGROUND, Scalp, draw_scalp
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,10 +16,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.gridspec import SubplotSpec
 
-_BACKGROUND = (0.93, 0.96, 1.0)  # EEGLAB's pale blue
 _LOG_TICKS = 7  # as many as fit beside a panel
 # Room for the labels at their point sizes.
-_COLUMN_INCHES, _PANEL_INCHES, _HEAD_INCHES = 6.4, 3.2, 0.75
+_COLUMN_INCHES, _PANEL_INCHES, _TITLE_INCHES, _SCALP_INCHES = 6.4, 3.2, 0.75, 1.2
 
 
 @dataclass(frozen=True)
@@ -69,20 +69,22 @@ class Style:
     solid_times: Sequence[float] = ()
     interval: tuple[float, float] | None = None
     caption: str = ""
+    heads: Sequence[Scalp] = ()  # one for the top left corner, and a second for the right
 
 
 def plot_panels(columns: Sequence[Column], style: Style) -> "Figure":
     """Draw the columns side by side in a new pyplot figure, which needs no display."""
     rows = len(columns[0].panels)
-    width, height = _COLUMN_INCHES * len(columns), _PANEL_INCHES * rows + _HEAD_INCHES
-    figure = new_figure(width, height, facecolor=_BACKGROUND, layout="none")
+    above = _SCALP_INCHES + _TITLE_INCHES / 2 if style.heads else _TITLE_INCHES
+    width, height = _COLUMN_INCHES * len(columns), _PANEL_INCHES * rows + above
+    figure = new_figure(width, height, facecolor=BACKGROUND, layout="none")
     grid = figure.add_gridspec(
         rows,
         len(columns),
         left=0.75 / width,
         right=1 - 0.7 / width,
         bottom=0.55 / height,
-        top=1 - _HEAD_INCHES / height,
+        top=1 - above / height,
         wspace=0.29,
         hspace=0.3,
     )
@@ -92,6 +94,9 @@ def plot_panels(columns: Sequence[Column], style: Style) -> "Figure":
             if row == 0:
                 image.set_title(column.title, fontsize=11, parse_math=False, pad=18)
                 _label_interval(image, style)
+    wide, high = _SCALP_INCHES / width, _SCALP_INCHES / height
+    for left, head in zip((0, 1 - wide), style.heads, strict=False):
+        draw_scalp(figure.add_axes((left, 1 - high, wide, high), label="head"), head)
     if style.caption:
         figure.suptitle(style.caption, y=1 - 0.05 / height, fontweight="bold", parse_math=False)
     return figure

@@ -153,8 +153,10 @@ def _draw_map(
     if scalp.dimmed is not None and scalp.dimmed.any():
         layers.append(axes.contourf(x, y, 1.0 * scalp.dimmed, [0.5, 2], colors="w", alpha=0.6))
     if scalp.contoured is not None and len(at := _levels(scalp.contoured, grid, scalp.levels)):
-        lines = {"colors": [scalp.contour_colour], "linewidths": 0.6, "linestyles": "solid"}
-        layers.append(axes.contour(x, y, scalp.contoured, at, **lines))
+        ink = [scalp.contour_colour]
+        layers.append(
+            axes.contour(x, y, scalp.contoured, at, colors=ink, linewidths=0.6, linestyles="solid")
+        )
     edge = Polygon(_hull(scalp.electrodes)) if scalp.cut_to_electrodes else Circle((0, 0), RIM)
     edge.set_transform(axes.transData)
     for layer in layers:

@@ -64,7 +64,8 @@ def plot_spectra(
     axes.set(xlabel="Frequency (Hz)", ylabel="Power spectral density (dB of µV²/Hz)")
     axes.spines[["top", "right"]].set_visible(False)
     if rows:
-        heads = [figure.add_subplot(cell) for cell in rows[0].subgridspec(1, len(callouts))]
+        cells = rows[0].subgridspec(1, len(callouts))
+        heads = [figure.add_subplot(cells[index]) for index in range(len(callouts))]
         for head, callout in zip(heads, callouts, strict=True):
             colours = draw_scalp(head, callout.scalp)
             head.set_title(callout.title, fontsize=10, color=callout.colour, parse_math=False)

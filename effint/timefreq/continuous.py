@@ -1,7 +1,6 @@
 """The wavelet kernel on one long signal, block by block."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +13,7 @@ _COLUMNS = 512  # of a stretch: bounds a block's memory, whatever the signal's l
 
 
 def transform_blocks(
-    signal: NDArray[Any], wavelets: Sequence[ComplexArray], stride: int = 1
+    signal: NDArray[np.floating], wavelets: Sequence[ComplexArray], stride: int = 1
 ) -> Iterator[tuple[int, ComplexArray]]:
     """Yield the first column and the coefficients (wavelets, columns) of each block.
 

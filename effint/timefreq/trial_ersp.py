@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +16,18 @@ from effint.timefreq.coherence import power_of
 from effint.timefreq.convolution import wavelet_coefficients
 from effint.timefreq.grid import check_grid, read_cycles, read_freqs
 from effint.timefreq.wavelets import (
+    SHORTEST_WAVELET,
     cycles_per_frequency,
     default_frequencies,
     every_nth_centre,
     morlet_wavelets,
 )
 
-_FWHM = 2 * math.sqrt(2 * math.log(2))
+if TYPE_CHECKING:
+    import mne
+
+_FWHM = 2 * math.sqrt(2 * math.log(2))  # a Gaussian's full width at half its height, in SDs
+_ROUNDING_S = 1e-9  # a time this close to a limit is on it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,10 +62,26 @@ class TrialErsp:
         """The same of its spectrum, in Hz."""
         return _FWHM * self.freqs / self.cycles
 
-    def to_mne(self, info: Any = None) -> Any:
-        """Return ``mne.time_frequency.EpochsTFR`` in dB; its ``average()`` is an ``AverageTFR``.
+    def to_mne(
+        self, info: "mne.Info | Sequence[str] | None" = None
+    ) -> "mne.time_frequency.EpochsTFR":
+        """Hand the maps to MNE.
 
-        ``info`` is an ``mne.Info``, or the signals' names.
+        Parameters
+        ----------
+        info : mne.Info or list of str, optional
+            The signals' names, and from an ``Info`` also their types and places.
+
+        Returns
+        -------
+        mne.time_frequency.EpochsTFR
+            In dB. Its ``average()`` is an ``AverageTFR``.
+
+        Examples
+        --------
+        >>> data = np.random.default_rng(0).normal(size=(5, 2, 500))
+        >>> effint.trial_ersp(data, 250, -1, freqs=[8, 12, 20]).to_mne(["C3", "C4"]).ch_names
+        ['C3', 'C4']
         """
         import mne
 
@@ -107,6 +128,18 @@ def trial_ersp(
         Divide by the mean baseline of all trials, and not by each trial's own.
     step : int
         Samples between output times.
+
+    Returns
+    -------
+    TrialErsp
+        Its ``ersp`` has the shape (trials, signals, freqs, times), in dB. The times leave out half
+        of the longest wavelet at each end.
+
+    Examples
+    --------
+    >>> data = np.random.default_rng(0).normal(size=(5, 2, 500))
+    >>> effint.trial_ersp(data, 250, -1, cycles=3, freqs=[8, 12, 20], step=10).ersp.shape
+    (5, 2, 3, 39)
     """
     samples = check.real_array("data", data, "trials", "signals", "samples")
     sfreq, tmin = check.positive("sfreq", sfreq), check.finite("tmin", tmin)
@@ -123,16 +156,17 @@ def trial_ersp(
     per_frequency = cycles_per_frequency(given_cycles, grid)
     wavelets = morlet_wavelets(grid, np.minimum(per_frequency, length * grid / sfreq), sfreq)
     centres = every_nth_centre(length, max(map(len, wavelets)), check.whole("step", step))
-    if not centres.size or min(map(len, wavelets)) < 3:
+    if not centres.size or min(map(len, wavelets)) < SHORTEST_WAVELET:
         raise InputError(
             f"The wavelets take {min(map(len, wavelets))} to {max(map(len, wavelets))} samples, "
-            f"and must take from 3 to less than the trials' {length}. Change cycles or freqs."
+            f"and must take from {SHORTEST_WAVELET} to less than the trials' {length}. "
+            "Change cycles or freqs."
         )
     times = tmin + centres / sfreq
-    during = times < -1e-9 if times[0] < -1e-9 else np.ones(len(times), dtype=bool)
+    during = times < -_ROUNDING_S if times[0] < -_ROUNDING_S else np.ones(len(times), dtype=bool)
     if baseline is not None:
         start, end = check.span("baseline", baseline)
-        if not (during := (times >= start - 1e-9) & (times <= end + 1e-9)).any():
+        if not (during := (times >= start - _ROUNDING_S) & (times <= end + _ROUNDING_S)).any():
             raise InputError(
                 f"The baseline, {start:g} to {end:g} s, holds none of the times that the wavelets "
                 f"leave, {times[0]:g} to {times[-1]:g} s."

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from effint._support.numbers import ComplexArray, FloatArray, IntArray
 
 SUPPORT_IN_SIGMAS = 7  # a wavelet's length in SDs of its envelope, as in EEGLAB
+SHORTEST_WAVELET = 3  # samples; wavelets have odd lengths, and one sample has no frequency
+_WINDOWS_IN_EPOCH, _SHORTEST_WINDOW = 8, 4  # newtimef's, for its default window
 DEFAULT_MAX_FREQ = 50.0  # Hz; newtimef's default
 
 
@@ -54,7 +56,7 @@ def spaced(first: float, last: float, count: int, *, log: bool = False) -> Float
 
 def default_window_size(n_samples: int) -> int:
     """EEGLAB's default ``winsize``: an eighth of the next power of two."""
-    return max((1 << (n_samples - 1).bit_length()) // 8, 4)
+    return max((1 << (n_samples - 1).bit_length()) // _WINDOWS_IN_EPOCH, _SHORTEST_WINDOW)
 
 
 def frequency_grid(

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from effint._support.numbers import BoolArray, FloatArray, nearest_int, round_half_away
-from effint.eeglab.options import count, gather_options, is_empty, limits
+from effint.eeglab.options import count, gather_options, is_empty, limits, matrix
 from effint.eeglab.plugin.search import chosen_events, is_legacy, warn_of_defects
+from effint.eeglab.plugin.tables import SOUND_RATE
 from effint.eeglab.timef.ersp import Extras, TimefResult, copy_extras, run_timef
+from effint.eeglab.timef.options import warn
 from effint.errors import InputError
 from effint.intervals.matlab.calls import mixed_units
 from effint.recordings.dataset_intervals import DatasetIntervals
@@ -18,10 +20,12 @@ from effint.recordings.events import event_samples, name_of
 from effint.recordings.loading import load_recording
 from effint.recordings.signals import choose_signals
 from effint.storage.effints import EffintTable, MatlabStruct, effints_of
+from effint.timefreq.coherence import RealOrComplex
 from matlab_bridge import Dataset
 
 # The plugin's constants, which it means as ms and applies to samples.
 _SHORTEST, _NEAR_AN_END, _NARROWEST_TLIMITS = 20, 10, 256
+# What the plugin hands to newtimef.
 _DEFAULT_CYCLES = (3.0, 0.5)
 _TIMEF_DEFAULTS = {"baseline": 0, "padratio": 1, "timesout": -1}
 
@@ -29,12 +33,12 @@ _TIMEF_DEFAULTS = {"baseline": 0, "padratio": 1, "timesout": -1}
 class _FullOutputs(NamedTuple):
     effint_ersp: FloatArray
     ersp: FloatArray
-    itc: Any
+    itc: RealOrComplex
     powbase: FloatArray
     times: FloatArray
     freqs: FloatArray
-    erspboot: Any
-    itcboot: Any
+    erspboot: FloatArray | BoolArray
+    itcboot: FloatArray
 
 
 class FullResult(_FullOutputs, Extras):
@@ -43,12 +47,12 @@ class FullResult(_FullOutputs, Extras):
 
 class _IntervalOutputs(NamedTuple):
     ersp: FloatArray
-    itc: Any
+    itc: RealOrComplex
     powbase: FloatArray
     times: FloatArray
     freqs: FloatArray
-    erspboot: Any
-    itcboot: Any
+    erspboot: FloatArray | BoolArray
+    itcboot: FloatArray
 
 
 class IntervalResult(_IntervalOutputs, Extras):
@@ -65,13 +69,42 @@ class _Request(NamedTuple):
 
 
 def get_mean_effint_for_component(
-    EEG: Any, EFFINTS: Any, comp_num: int, event_types: Any, *pairs: Any, **keywords: Any
+    EEG: object,
+    EFFINTS: object,
+    comp_num: int,
+    event_types: object,
+    *pairs: object,
+    **keywords: object,
 ) -> MatlabStruct:
-    """Return ``left`` and ``right`` of a component's mean interval; NaN if there is none.
+    """Average a component's intervals over the events.
 
     Intervals of 20 or less are left out, and so are the starts and ends within 10 of the outermost.
     All of this counts samples from the epoch's zero. With ``'legacy', 'off'``, or a result of
     `find_intervals` for ``EFFINTS``, it counts milliseconds.
+
+    Parameters
+    ----------
+    EEG : dataset
+    EFFINTS : array of dicts, or a result of `find_intervals`
+    comp_num : int
+        From 1.
+    event_types : list of text or numbers
+    *pairs, **keywords
+        'legacy', which is 'on' by default.
+
+    Returns
+    -------
+    dict
+        ``left`` and ``right``, which are NaN if no interval is left.
+
+    Examples
+    --------
+    >>> from effint.eeglab import get_mean_effint_for_component, pop_epoch
+    >>> EEG = pop_epoch("effint-demo/demo.set", ["stimulus"], [-1, 2]).EEG
+    >>> found = effint.find_intervals(EEG, ["stimulus"], channels=[3], min_length=0.2)
+    >>> mean = get_mean_effint_for_component(EEG, found, 4, ["stimulus"])
+    >>> 0 < mean.left < mean.right < 1500
+    True
     """
     given = gather_options(pairs, keywords)
     request = _request("get_mean_effint_for_component", EEG, EFFINTS, comp_num, event_types, given)
@@ -80,14 +113,14 @@ def get_mean_effint_for_component(
 
 
 def effint_newtimef_full(
-    EEG: Any,
-    EFFINTS: Any,
+    EEG: object,
+    EFFINTS: object,
     comp_num: int,
-    event_types: Any,
+    event_types: object,
     tlimits: ArrayLike | None = None,
-    cycles: Any = _DEFAULT_CYCLES,
-    *pairs: Any,
-    **keywords: Any,
+    cycles: object = _DEFAULT_CYCLES,
+    *pairs: object,
+    **keywords: object,
 ) -> FullResult:
     """Run ``newtimef`` on a component's epochs, and mark its mean interval in the figure.
 
@@ -112,34 +145,59 @@ def effint_newtimef_full(
     effint_ersp, ersp, itc, powbase, times, freqs, erspboot, itcboot
         ``effint_ersp`` is the columns of ``ersp`` in the mean interval. The named tuple also has
         the attribute ``figure``.
+
+    Examples
+    --------
+    >>> from effint.eeglab import effint_newtimef_full, pop_epoch
+    >>> EEG = pop_epoch("effint-demo/demo.set", ["stimulus"], [-1, 2]).EEG
+    >>> found = effint.find_intervals(EEG, ["stimulus"], channels=[3], min_length=0.2)
+    >>> out = effint_newtimef_full(EEG, found, 4, ["stimulus"], [], 3, freqs=[8, 12], nfreqs=3)
+    >>> len(out.effint_ersp), out.effint_ersp.size < out.ersp.size
+    (3, True)
     """
     name, given = "effint_newtimef_full", gather_options(pairs, keywords)
     request = _request(name, EEG, EFFINTS, comp_num, event_types, _pop_legacy(given))
     dataset, interval = request.dataset, _needed_interval(request)
     whole = (1000 * dataset.xmin, 1000 * dataset.xmax)
     span = whole if is_empty(tlimits) else limits("tlimits", tlimits)
-    options = {"title": f"{request.kind.capitalize()} {request.row + 1}"}
+    options: dict[str, object] = {"title": f"{request.kind.capitalize()} {request.row + 1}"}
     options |= _timef_options(name, request, cycles, given)
     if (winsize := nearest_int(-dataset.xmin * dataset.srate)) > 0:
-        options["winsize"] = winsize  # type: ignore[assignment]
+        options["winsize"] = winsize
     result = _timef(request, span, options, interval)
     first, last = (int(np.argmin(np.abs(result.times - edge))) for edge in interval)
-    return copy_extras(result, FullResult(result.ersp[:, first : last + 1], *result[:7]))
+    maps = _maps(result)
+    return copy_extras(result, FullResult(maps.ersp[:, first : last + 1], *maps))
 
 
 def effint_newtimef(
-    EEG: Any,
-    EFFINTS: Any,
+    EEG: object,
+    EFFINTS: object,
     comp_num: int,
-    event_types: Any,
-    cycles: Any = _DEFAULT_CYCLES,
-    *pairs: Any,
-    **keywords: Any,
+    event_types: object,
+    cycles: object = _DEFAULT_CYCLES,
+    *pairs: object,
+    **keywords: object,
 ) -> IntervalResult:
     """Run ``newtimef`` on a component's mean interval alone, widened to at least 256 ms.
 
-    The arguments are those of `effint_newtimef_full`. There is no figure unless 'plotersp' or
-    'plotitc' is 'on'. Returns ``ersp, itc, powbase, times, freqs, erspboot, itcboot``.
+    Parameters
+    ----------
+    EEG, EFFINTS, comp_num, event_types, cycles, *pairs, **keywords
+        As for `effint_newtimef_full`. There is no figure unless 'plotersp' or 'plotitc' is 'on'.
+
+    Returns
+    -------
+    ersp, itc, powbase, times, freqs, erspboot, itcboot
+        As for `newtimef`: maps (freqs, times) in dB, over times in ms and frequencies in Hz.
+
+    Examples
+    --------
+    >>> from effint.eeglab import effint_newtimef, pop_epoch
+    >>> EEG = pop_epoch("effint-demo/demo.set", ["stimulus"], [-1, 2]).EEG
+    >>> found = effint.find_intervals(EEG, ["stimulus"], channels=[3], min_length=0.2)
+    >>> effint_newtimef(EEG, found, 4, ["stimulus"], 3, freqs=[20, 30, 40]).freqs.tolist()
+    [20.0, 30.0, 40.0]
     """
     name, given = "effint_newtimef", gather_options(pairs, keywords)
     request = _request(name, EEG, EFFINTS, comp_num, event_types, _pop_legacy(given))
@@ -147,10 +205,10 @@ def effint_newtimef(
     margin = max(math.ceil((_NARROWEST_TLIMITS - (right - left)) / 2), 0)
     options = {"plotersp": "off", "plotitc": "off"} | _timef_options(name, request, cycles, given)
     result = _timef(request, (left - margin, right + margin), options, interval)
-    return copy_extras(result, IntervalResult(*result[:7]))
+    return copy_extras(result, _maps(result))
 
 
-def read_effints(dataset: Dataset, EFFINTS: Any) -> tuple[EffintTable, str]:
+def read_effints(dataset: Dataset, EFFINTS: object) -> tuple[EffintTable, str]:
     """Return the table for this dataset's events, and whether it is of components or channels."""
     if isinstance(EFFINTS, DatasetIntervals):
         table, kind = effints_of(EFFINTS), EFFINTS.signal_kind
@@ -164,12 +222,22 @@ def read_effints(dataset: Dataset, EFFINTS: Any) -> tuple[EffintTable, str]:
     return table, kind
 
 
-def _pop_legacy(given: dict[str, Any]) -> dict[str, Any]:
+def _maps(result: TimefResult) -> IntervalResult:
+    """All of one condition's outputs but the last, its trials' transforms."""
+    return IntervalResult._make(result[:-1])
+
+
+def _pop_legacy(given: dict[str, object]) -> dict[str, object]:
     return {"legacy": given.pop("legacy", None)}
 
 
 def _request(
-    name: str, EEG: Any, EFFINTS: Any, comp_num: Any, event_types: Any, given: Mapping[str, Any]
+    name: str,
+    EEG: object,
+    EFFINTS: object,
+    comp_num: object,
+    event_types: object,
+    given: Mapping[str, object],
 ) -> _Request:
     legacy = is_legacy(name, given) and not isinstance(EFFINTS, DatasetIntervals)
     dataset = load_recording(EEG)
@@ -197,6 +265,12 @@ def _mean_interval(request: _Request) -> tuple[float, float]:
     starts = starts[starts > starts.min(initial=np.inf) + _NEAR_AN_END]
     ends = ends[ends < ends.max(initial=-np.inf) - _NEAR_AN_END]
     means = [float(round_half_away(e.mean() + zero)) if e.size else np.nan for e in (starts, ends)]
+    if means[0] > means[1]:
+        warn(
+            f"The mean interval starts at {means[0]:g} and ends at {means[1]:g}, so it is empty. "
+            "As in the plugin, the earliest starts and the latest ends are dropped, which can "
+            "reverse it. Use more trials or a longer minimum length."
+        )
     return means[0], means[1]
 
 
@@ -217,14 +291,18 @@ def _needed_interval(request: _Request) -> tuple[float, float]:
 
 
 def _timef_options(
-    name: str, request: _Request, cycles: Any, given: Mapping[str, Any]
-) -> dict[str, Any]:
+    name: str, request: _Request, cycles: object, given: Mapping[str, object]
+) -> dict[str, object]:
     defects = []
-    if request.legacy and request.dataset.srate != 1000:
+    if request.legacy and request.dataset.srate != SOUND_RATE:
         defects.append(mixed_units(request.dataset.srate))
     if is_empty(cycles):
         cycles = _DEFAULT_CYCLES
-    if request.legacy and not given and not np.array_equal(np.ravel(cycles), _DEFAULT_CYCLES):
+    if (
+        request.legacy
+        and not given
+        and not np.array_equal(matrix("cycles", cycles).ravel(), _DEFAULT_CYCLES)
+    ):
         defects.append("cycles is replaced by [3 0.5], as no option is given")
         cycles = _DEFAULT_CYCLES
     warn_of_defects(name, defects)
@@ -234,7 +312,7 @@ def _timef_options(
 def _timef(
     request: _Request,
     tlimits: tuple[float, float],
-    options: Mapping[str, Any],
+    options: Mapping[str, object],
     interval: tuple[float, float],
 ) -> TimefResult:
     dataset = request.dataset

@@ -1,6 +1,6 @@
 """``ploteffectiveintervals``."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from effint.recordings.signals import choose_signals
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_EPOCHS, _SECONDS = 5, 10  # on a page, by default: few enough to tell short intervals apart
 _OPTIONS = {
     "winlength": Option(None, read.positive),
     "time": Option(0.0, read.number),
@@ -27,7 +28,7 @@ _OPTIONS = {
 
 
 def ploteffectiveintervals(
-    EEG: Any, EFFINTS: Any, components: Any = None, *pairs: Any, **keywords: Any
+    EEG: object, EFFINTS: object, components: object = None, *pairs: object, **keywords: object
 ) -> "Figure":
     """Shade each interval on the scrolling activations, with the events marked.
 
@@ -42,6 +43,17 @@ def ploteffectiveintervals(
     *pairs, **keywords
         'winlength' (how much to show; by default 5 epochs or 10 s) and 'time' (how much to skip),
         both in epochs or else seconds; 'spacing' (µV between rows); 'title'.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> from effint.eeglab import ploteffectiveintervals, pop_epoch
+    >>> EEG = pop_epoch("effint-demo/demo.set", ["stimulus"], [-1, 2]).EEG
+    >>> found = effint.find_intervals(EEG, ["stimulus"], channels=[3], min_length=0.2)
+    >>> figure = ploteffectiveintervals(EEG, found, [], "winlength", 3)
     """
     options = read_options("ploteffectiveintervals", gather_options(pairs, keywords), _OPTIONS)
     dataset = load_recording(EEG)
@@ -67,7 +79,7 @@ def ploteffectiveintervals(
         dataset.pnts if dataset.is_epoched else None,
         dataset.xmin,
     )
-    unit, usual = (dataset.pnts, 5) if dataset.is_epoched else (dataset.srate, 10)
+    unit, usual = (dataset.pnts, _EPOCHS) if dataset.is_epoched else (dataset.srate, _SECONDS)
     width = max(round((options["winlength"] or usual) * unit), 2)
     start = max(round(options["time"] * unit), 0)
     return Scroller(page, width, start, options["spacing"], options["title"]).figure

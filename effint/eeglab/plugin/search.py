@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,7 +29,23 @@ _TIMES = ("left_ms", "right_ms", "constraint_left_ms", "constraint_right_ms")
 
 
 def calcnegentropy(x: ArrayLike) -> float:
-    """Return m3²/12 + (m4 − 3·m2²)²/48, where the m are the raw moments of ``x``."""
+    """Return m3²/12 + (m4 − 3·m2²)²/48, where the m are the raw moments of ``x``.
+
+    Parameters
+    ----------
+    x : array, shape (samples,)
+        It is not standardised, so the result depends on its mean and its unit.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from effint.eeglab import calcnegentropy
+    >>> round(48 * calcnegentropy([1, -1]))
+    4
+    """
     return float(negentropy(_row(x)))
 
 
@@ -44,8 +60,31 @@ def effectiveinterval(
 ) -> MatlabStruct:
     """Search the first ``limit`` samples of ``x`` by VND for the interval of highest negentropy.
 
-    An interval outside the constraints yields to any with 1/``superiority`` of its negentropy.
-    Returns ``negentropy``, ``left`` and ``right`` (from 1), and ``offset`` as it was given.
+    Parameters
+    ----------
+    x : array, shape (samples,)
+    limit : int
+        0 for all the samples.
+    offset : float
+        Where ``x`` begins in the recording; it is only handed back.
+    constraint_left, constraint_right : int
+        The preferred samples, from 1.
+    superiority : float
+        An interval outside the constraints yields to any with 1/``superiority`` of its negentropy.
+    min_len : int
+        In samples.
+
+    Returns
+    -------
+    dict
+        ``negentropy``, ``left`` and ``right`` (samples from 1), and ``offset``.
+
+    Examples
+    --------
+    >>> from effint.eeglab import effectiveinterval
+    >>> found = effectiveinterval(np.repeat([0, 5, 0], [30, 20, 50]))
+    >>> 31 <= found.left < found.right <= 50
+    True
     """
     row = _row(x)
     zone = (
@@ -58,7 +97,24 @@ def effectiveinterval(
 
 
 def effectiveinterval2(x: ArrayLike, limit: float = 0, offset: float = 0) -> MatlabStruct:
-    """The plugin's earlier search, in one pass. It returns what `effectiveinterval` does."""
+    """Find the interval of highest negentropy by the plugin's earlier search, in one pass.
+
+    Parameters
+    ----------
+    x, limit, offset
+        As for `effectiveinterval`.
+
+    Returns
+    -------
+    dict
+        ``negentropy``, ``left`` and ``right`` (samples from 1), and ``offset``.
+
+    Examples
+    --------
+    >>> from effint.eeglab import effectiveinterval2
+    >>> effectiveinterval2(np.repeat([0, 5, 0], [30, 20, 50])).left
+    31
+    """
     row = _row(x)
     top = search_rules(len(row), 0, limit=_samples("limit", limit)).top
     return _interval(search_one_pass(row, top), offset)
@@ -71,27 +127,43 @@ def _row(x: ArrayLike) -> FloatArray:
     return values.ravel()
 
 
-def _samples(name: str, value: Any) -> int:
+def _samples(name: str, value: object) -> int:
     return nearest_int(number(name, value))
 
 
-def _interval(best: Any, offset: Any) -> MatlabStruct:
+def _interval(best: Sequence[float] | FloatArray, offset: float) -> MatlabStruct:
     left, right = int(best[1]) + 1, int(best[2]) + 1
     return MatlabStruct(negentropy=float(best[0]), left=left, right=right, offset=offset)
 
 
-def _variant(name: str, variant: str, summary: str) -> Any:
+class _Calculation(Protocol):
+    def __call__(
+        self,
+        EEG: object,
+        eventtypes: object,
+        left_ms: float,
+        right_ms: float,
+        constraint_left_ms: float = ...,
+        constraint_right_ms: float = ...,
+        superiority: float = ...,
+        min_len_ms: float = ...,
+        *pairs: object,
+        **keywords: object,
+    ) -> NDArray[np.object_]: ...
+
+
+def _variant(name: str, variant: str, summary: str) -> _Calculation:
     def calculate(
-        EEG: Any,
-        eventtypes: Any,
+        EEG: object,
+        eventtypes: object,
         left_ms: float,
         right_ms: float,
         constraint_left_ms: float = 0,
         constraint_right_ms: float = 0,
         superiority: float = 1,
         min_len_ms: float = 5,
-        *pairs: Any,
-        **keywords: Any,
+        *pairs: object,
+        **keywords: object,
     ) -> NDArray[np.object_]:
         """{summary}
 
@@ -113,6 +185,15 @@ def _variant(name: str, variant: str, summary: str) -> Any:
         EFFINTS : object array of dicts, shape (components, events + 1)
             ``offset + left`` and ``offset + right`` are samples of the data laid end to end,
             from 1. Events of other types have a ``negentropy`` of −1.
+
+        Examples
+        --------
+        >>> from effint.eeglab import {name}, pop_editset, pop_select
+        >>> EEG = pop_select("effint-demo/demo.set", "time", [0, 12])
+        >>> EEG = pop_editset(EEG, "icaweights", np.eye(13)[:2], "icasphere", np.eye(13))
+        >>> EFFINTS = {name}(EEG, ["stimulus"], 500, 1500, legacy="off")
+        >>> EFFINTS.shape == (2, len(EEG.event) + 1)
+        True
         """
         given = (
             left_ms,
@@ -127,7 +208,7 @@ def _variant(name: str, variant: str, summary: str) -> Any:
         return _calculate(name, EEG, eventtypes, call, gather_options(pairs, keywords))
 
     calculate.__name__ = calculate.__qualname__ = name
-    calculate.__doc__ = (calculate.__doc__ or "").format(summary=summary)
+    calculate.__doc__ = (calculate.__doc__ or "").format(summary=summary, name=name)
     return calculate
 
 
@@ -146,16 +227,38 @@ calceffectiveintervals_ampl = _variant(
 
 
 def lazorenko_calceffectiveintervals(
-    EEG: Any, eventtypes: Any, left_ms: float, right_ms: float, *pairs: Any, **keywords: Any
+    EEG: object,
+    eventtypes: object,
+    left_ms: float,
+    right_ms: float,
+    *pairs: object,
+    **keywords: object,
 ) -> NDArray[np.object_]:
-    """`calceffectiveintervals_ampl` on the channels, with windows that end at the next event."""
+    """Find each event's interval in the channels, in a window that ends at the next event.
+
+    Parameters
+    ----------
+    EEG, eventtypes, left_ms, right_ms, *pairs, **keywords
+        As for `calceffectiveintervals_ampl`, but no ICA is needed.
+
+    Returns
+    -------
+    EFFINTS : object array of dicts, shape (channels, events + 1)
+
+    Examples
+    --------
+    >>> from effint.eeglab import lazorenko_calceffectiveintervals, pop_select
+    >>> EEG = pop_select("effint-demo/demo.set", "time", [0, 12])
+    >>> len(lazorenko_calceffectiveintervals(EEG, ["stimulus"], 0, 500, legacy="off"))
+    13
+    """
     call = PluginCall("lazorenko", number("left_ms", left_ms), number("right_ms", right_ms))
     given = gather_options(pairs, keywords)
     return _calculate("lazorenko_calceffectiveintervals", EEG, eventtypes, call, given)
 
 
 def _calculate(
-    name: str, EEG: Any, eventtypes: Any, call: PluginCall, given: Mapping[str, Any]
+    name: str, EEG: object, eventtypes: object, call: PluginCall, given: Mapping[str, object]
 ) -> NDArray[np.object_]:
     legacy = is_legacy(name, given)
     dataset = load_recording(EEG)
@@ -174,12 +277,12 @@ def _calculate(
     return table.to_dicts()
 
 
-def is_legacy(function: str, given: Mapping[str, Any]) -> bool:
+def is_legacy(function: str, given: Mapping[str, object]) -> bool:
     """Read options of which 'legacy' is the only one."""
     return bool(read_options(function, given, {"legacy": Option(True, switch)})["legacy"])
 
 
-def chosen_events(dataset: Dataset, types: Any) -> BoolArray:
+def chosen_events(dataset: Dataset, types: object) -> BoolArray:
     """Mark the events of these types. Scripts often list types that some of their files lack."""
     chosen, missing = match_types(dataset.event_types, type_names(types))
     if not chosen.any():

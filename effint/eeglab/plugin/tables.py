@@ -21,6 +21,8 @@ from effint.recordings.signals import Signals, choose_channels
 from effint.storage.effints import EffintTable
 from matlab_bridge import Dataset
 
+SOUND_RATE = 1000  # Hz: the only rate at which the plugin's samples are milliseconds
+
 
 def search_legacy(
     dataset: Dataset, signals: Signals, chosen: BoolArray, call: PluginCall
@@ -68,7 +70,7 @@ def defects_in_effect(dataset: Dataset, chosen: BoolArray, call: PluginCall) -> 
         "start one sample early": -used.first > lowered,
     }
     defects = [f"{hit.sum()} windows {what}" for what, hit in counts.items() if hit.any()]
-    if on_ersp and srate != 1000:
+    if on_ersp and srate != SOUND_RATE:
         defects.insert(0, mixed_units(srate))
     if on_ersp and call.superiority > 1 and call.zone(srate):
         defects.append("the constraints and the superiority are ignored")

@@ -1,6 +1,8 @@
 """``newtimef`` for one condition: baseline, coherence and significance."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from effint.timefreq.baseline import Baseline, decibels, relative_power, within
 from effint.timefreq.coherence import RealOrComplex, average_trials, power_of, without_itc
 from effint.timefreq.significance import randomise_phases, shuffle_times
 from effint.timefreq.warping import Warp
+
+Value = TypeVar("Value")
+PerCondition: TypeAlias = Value | list[Value]
 
 
 @dataclass
@@ -32,6 +37,12 @@ class Condition:
     itcboot: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
     erspmask: BoolArray | None = None
     itcmask: BoolArray | None = None
+
+
+def per_condition(values: Iterable[Value]) -> PerCondition[Value]:
+    """As MATLAB returns them: one condition's value bare, and several as a list."""
+    every = list(values)
+    return every if len(every) > 1 else every[0]
 
 
 def analyse(

@@ -1,44 +1,42 @@
 """EEGLAB's ``newcrossf``: event-related coherence between two signals."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._support.numbers import FloatArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray
 from effint.eeglab.options import count, gather_options, limits, positive
 from effint.eeglab.timef.axes import Epoch
+from effint.eeglab.timef.condition import PerCondition, per_condition
 from effint.eeglab.timef.cross_condition import Coupling, couple, difference
 from effint.eeglab.timef.cross_figure import draw
 from effint.eeglab.timef.cross_options import read_cross_options
 from effint.eeglab.timef.inputs import check_units, read_conditions
 from effint.eeglab.timef.options import Options, warn
 from effint.errors import InputError
-from effint.timefreq.coherence import ITC_TYPES
+from effint.timefreq.coherence import ITC_TYPES, RealOrComplex
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class _Outputs(NamedTuple):
-    """Each Any is an array, or as in MATLAB a list of them for two conditions."""
-
-    coh: Any
+    coh: PerCondition[FloatArray]
     mcoh: FloatArray
     timesout: FloatArray
     freqsout: FloatArray
-    cohboot: Any
-    cohangles: Any
-    allcoher: Any
-    alltfX: Any
-    alltfY: Any
+    cohboot: PerCondition[FloatArray]
+    cohangles: PerCondition[FloatArray]
+    allcoher: RealOrComplex
+    alltfX: PerCondition[RealOrComplex]
+    alltfY: PerCondition[RealOrComplex]
 
 
 class CrossResult(_Outputs):
     """The outputs of `newcrossf`. What EEGLAB only draws is in attributes, and does not unpack."""
 
-    cohmask: Any = None
+    cohmask: PerCondition[BoolArray | None] = None
     figure: "Figure | None" = None
 
 
@@ -125,27 +123,24 @@ def _settle_type(options: Options, trials: list[int]) -> None:
 
 
 def _outputs(found: list[Coupling], options: Options) -> CrossResult:
-    def each(part: Callable[[Coupling], object], first: int = 3) -> Any:
-        values = [part(own) for own in found[:first]]
-        return values if len(values) > 1 else values[0]
-
-    def transform(coefficients: Any) -> Any:
-        return np.moveaxis(np.abs(coefficients) if is_amp else coefficients, 0, -1)
+    def transform(coefficients: ComplexArray) -> RealOrComplex:
+        trials_last = np.moveaxis(coefficients, 0, -1)
+        return np.abs(trials_last) if is_amp else trials_last
 
     last, is_amp, empty = found[-1], options["type"] == "amp", np.empty((0, 0))
-    coh = each(lambda own: np.abs(own.values))
+    strengths = [np.abs(own.values) for own in found]
     if len(found) > 1 and not np.iscomplexobj(last.values):
-        coh[2] = last.values  # a real difference keeps its sign
+        strengths[-1] = np.real(last.values)  # a real difference keeps its sign
     result = CrossResult(
-        coh,
+        per_condition(strengths),
         last.baseline,
         last.times,
         last.freqs,
-        each(lambda own: own.limits) if last.limits.size else empty,
-        each(lambda own: np.angle(own.values)),
+        per_condition(own.limits for own in found) if last.limits.size else empty,
+        per_condition(np.angle(own.values) for own in found),
         empty if is_amp or len(found) > 1 else transform(last.x * last.y.conj()),
-        each(lambda own: transform(own.x), 2),
-        each(lambda own: transform(own.y), 2),
+        per_condition(transform(own.x) for own in found[:2]),
+        per_condition(transform(own.y) for own in found[:2]),
     )
-    result.cohmask = None if last.mask is None else each(lambda own: own.mask)
+    result.cohmask = None if last.mask is None else per_condition(own.mask for own in found)
     return result

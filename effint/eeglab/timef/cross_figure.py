@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from effint.eeglab.timef.cross_condition import Coupling
-from effint.eeglab.timef.figure import column_titles
+from effint.eeglab.timef.figure import column_titles, corner_heads
 from effint.eeglab.timef.options import Options, has_baseline
 from effint.plots.ersp import Column, Margin, Panel, Style, plot_panels
 
@@ -38,6 +38,7 @@ def draw(found: list[Coupling], options: Options) -> "Figure":
         linewidth=options["linewidth"],
         log_freqs=options["freqscale"] == "log",
         dashed_times=options["marktimes"] + options["vert"],
+        heads=corner_heads(options, 2),
     )
     return plot_panels(columns, style)
 

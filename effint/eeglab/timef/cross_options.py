@@ -53,7 +53,7 @@ def _repeats(name: str, value: object) -> int:
 _TABLE = shared_options(
     "cycles freqs maxfreq nfreqs freqscale padratio winsize timesout detrend rmerp subitc alpha "
     "naccu baseboot condboot rboot seed plotamp plotphase plotersp plotitc plottype marktimes vert "
-    "linewidth title newfig lowmem"
+    "linewidth title topovec elocs chaninfo newfig lowmem"
 ) | {
     "type": Option("phasecoher", choice(*ITC_TYPES, "amp", "crossspec")),
     "baseline": shared_options("baseline")["baseline"]._replace(default=np.array(np.nan)),

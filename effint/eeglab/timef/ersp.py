@@ -1,20 +1,21 @@
 """EEGLAB's ``newtimef``: event-related spectral perturbation and inter-trial coherence."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._support.numbers import FloatArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray
 from effint.eeglab.options import count, gather_options, limits, positive
 from effint.eeglab.timef.axes import Epoch
-from effint.eeglab.timef.condition import Condition, analyse
+from effint.eeglab.timef.condition import Condition, PerCondition, analyse, per_condition
 from effint.eeglab.timef.contrast import check_contrast_options, contrast
 from effint.eeglab.timef.figure import draw
 from effint.eeglab.timef.inputs import check_units, read_conditions
 from effint.eeglab.timef.options import Options, read_timef_options
 from effint.eeglab.timef.transform import read_warp
+from effint.timefreq.coherence import RealOrComplex
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,22 +24,20 @@ if TYPE_CHECKING:
 class Extras:
     """What EEGLAB only draws. These are attributes, so the tuple unpacks as MATLAB's outputs do."""
 
-    erspmask: Any = None
-    itcmask: Any = None
+    erspmask: PerCondition[BoolArray | None] = None
+    itcmask: PerCondition[BoolArray | None] = None
     figure: "Figure | None" = None
 
 
 class _Outputs(NamedTuple):
-    """Each Any is an array, or as in MATLAB a list of them for two conditions."""
-
-    ersp: Any
-    itc: Any
-    powbase: Any
+    ersp: PerCondition[FloatArray]
+    itc: PerCondition[RealOrComplex]
+    powbase: PerCondition[FloatArray]
     times: FloatArray
     freqs: FloatArray
-    erspboot: Any
-    itcboot: Any
-    tfdata: object
+    erspboot: PerCondition[FloatArray | BoolArray]
+    itcboot: PerCondition[FloatArray]
+    tfdata: PerCondition[ComplexArray]
 
 
 class TimefResult(_Outputs, Extras):
@@ -138,21 +137,17 @@ def run_timef(
 
 
 def _outputs(conditions: list[Condition], options: Options) -> TimefResult:
-    def each(name: str, first: int = 3) -> Any:
-        values = [getattr(condition, name) for condition in conditions[:first]]
-        return values if len(values) > 1 else values[0]
-
-    tested = 3 if options["alpha"] else 1
-    tfdata = [np.moveaxis(condition.coefficients, 0, -1) for condition in conditions[:2]]
+    given, tested = conditions[:2], conditions if options["alpha"] else conditions[:1]
     result = TimefResult(
-        each("ersp"),
-        each("itc"),
-        each("powbase", 2),
+        per_condition(own.ersp for own in conditions),
+        per_condition(own.itc for own in conditions),
+        per_condition(own.powbase for own in given),
         conditions[0].times,
         conditions[0].freqs,
-        each("erspboot", tested),
-        each("itcboot", tested),
-        tfdata if len(tfdata) > 1 else tfdata[0],
+        per_condition(own.erspboot for own in tested),
+        per_condition(own.itcboot for own in tested),
+        per_condition(np.moveaxis(own.coefficients, 0, -1) for own in given),
     )
-    result.erspmask, result.itcmask = each("erspmask", tested), each("itcmask", tested)
+    result.erspmask = per_condition(own.erspmask for own in tested)
+    result.itcmask = per_condition(own.itcmask for own in tested)
     return result

@@ -9,8 +9,10 @@ from effint._support.numbers import BoolArray, FloatArray
 from effint.eeglab.timef.axes import Epoch
 from effint.eeglab.timef.condition import Condition
 from effint.eeglab.timef.options import Options, has_baseline
+from effint.eeglab.views.scalp_layout import small_head
 from effint.errors import InputError
 from effint.plots.ersp import Column, Margin, Panel, Style, plot_panels
+from effint.plots.scalp import Scalp
 from effint.timefreq.coherence import RealOrComplex
 from effint.timefreq.warping import Warp
 
@@ -48,6 +50,7 @@ def draw(
         solid_times=options["vert"] + _warp_times(warp, epoch, options),
         interval=interval,
         caption=options["caption"],
+        heads=corner_heads(options, 1),
     )
     return plot_panels(columns, style)
 
@@ -60,6 +63,21 @@ def column_titles(given: tuple[str, ...], columns: int) -> tuple[str, ...]:
         prefix = "".join(f"{title}: " for title in given)
         return f"{prefix}Condition 1", "Condition 2", "Condition 1 − Condition 2"
     return (*given, f"{given[0]} − {given[1]}")[:3]
+
+
+def corner_heads(options: Options, signals: int) -> list[Scalp]:
+    """The heads of 'topovec', which has a channel's number or a map for each of the signals."""
+    if (given := options["topovec"]) is None:
+        return []
+    if options["elocs"] is None:
+        raise InputError("'topovec' needs the channels' places, as 'elocs', EEG.chanlocs.")
+    rows = np.atleast_2d(given.squeeze()) if given.size > signals else given.reshape(-1, 1)
+    if rows.ndim > 2 or len(rows) != signals:
+        raise InputError(
+            f"'topovec' has the shape {given.shape}. Give {signals} channel numbers, or as many "
+            "rows with a value for each channel."
+        )
+    return [small_head(row, options["elocs"], options["chaninfo"]) for row in rows]
 
 
 def _warp_times(warp: Warp | None, epoch: Epoch, options: Options) -> tuple[float, ...]:

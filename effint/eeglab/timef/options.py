@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from effint._support.checks import as_list
 from effint._support.numbers import FloatArray, nearest_int
 from effint.eeglab.options import (
     Option,
+    as_given,
     choice,
     count,
     limits,
@@ -27,7 +28,11 @@ from effint.timefreq.fourier import TAPERS
 from effint.timefreq.significance import Permutations
 from effint.timefreq.wavelets import DEFAULT_MAX_FREQ
 
-Options = dict[str, Any]
+if TYPE_CHECKING:
+    from matplotlib.colors import Colormap
+
+Options = dict[str, Any]  # each option has a type of its own, which its reader checks
+_HIGHEST_ALPHA = 0.5  # beyond it, the two tails would overlap
 _FEWEST_IN_TAIL = 10  # surrogates beyond alpha; EEGLAB raises 'naccu' until there are as many
 
 
@@ -62,8 +67,10 @@ def _unless_nan(name: str, value: object) -> FloatArray | None:
 
 def _alpha(name: str, value: object) -> float | None:
     level = 0.0 if _unless_nan(name, value) is None else number(name, value)
-    if not 0 <= level <= 0.5:
-        raise InputError(f"{name!r} is {level:g}; it must lie between 0 and 0.5, or be NaN.")
+    if not 0 <= level <= _HIGHEST_ALPHA:
+        raise InputError(
+            f"{name!r} is {level:g}; it must lie between 0 and {_HIGHEST_ALPHA}, or be NaN."
+        )
     return level or None
 
 
@@ -97,7 +104,7 @@ def _titles(name: str, value: object) -> tuple[str, ...]:
     return tuple(text(name, title) for title in as_list(value))
 
 
-def _colormap(name: str, value: object) -> Any:
+def _colormap(name: str, value: object) -> "Colormap":
     from matplotlib import colormaps, colors
 
     if isinstance(value, colors.Colormap):
@@ -176,6 +183,9 @@ _TABLE = {
     "colormap": Option("jet", _colormap),
     "title": Option((), _titles),
     "caption": Option("", text),
+    "topovec": Option(None, matrix),
+    "elocs": Option(None, as_given),
+    "chaninfo": Option(None, as_given),
     # Either value is honoured: nothing is ever printed, and no user's figure is drawn over.
     "verbose": _ON,
     "newfig": _ON,
@@ -193,7 +203,7 @@ def defaults() -> Options:
     return {name: option.default for name, option in _TABLE.items()}
 
 
-def read_timef_options(given: Mapping[str, Any]) -> Options:
+def read_timef_options(given: Mapping[str, object]) -> Options:
     """Check the options, and settle those that override one another."""
     options = read_options("newtimef", given, _TABLE)
     options["plotersp"] &= options.pop("plotamp")

@@ -11,10 +11,14 @@ from effint.errors import InputError
 from effint.timefreq.fourier import taper
 from effint.timefreq.transform import fourier_transform, short_wavelets, wavelet_transform
 from effint.timefreq.warping import Warp
-from effint.timefreq.wavelets import cycles_per_frequency, default_window_size, morlet_wavelets
+from effint.timefreq.wavelets import (
+    SHORTEST_WAVELET,
+    cycles_per_frequency,
+    default_window_size,
+    morlet_wavelets,
+)
 
 _FFT_GAIN = 2 / 0.375  # doubled for the negative frequencies, over the Hann taper's mean square
-_SHORTEST_WAVELET = 3  # samples; wavelets have odd lengths, and one sample has no frequency
 _WARP_MARGIN = 2  # samples that newtimef wants between an event and either end of the epoch
 
 
@@ -54,7 +58,7 @@ def _by_wavelets(
     build = morlet_wavelets if options["wletmethod"] == "dftfilt3" else short_wavelets
     wavelets = build(freqs, cycles, epoch.srate)
     shortest = int(np.argmin([len(wavelet) for wavelet in wavelets]))
-    if len(wavelets[shortest]) < _SHORTEST_WAVELET:
+    if len(wavelets[shortest]) < SHORTEST_WAVELET:
         raise InputError(
             f"With {cycles[shortest]:g} cycles at {freqs[shortest]:g} Hz the wavelet is a single "
             "sample, which has no frequency. Use more cycles or lower frequencies."

@@ -1,13 +1,13 @@
 """The options of ``erpimage``, some of which may stand without a value."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from effint._support.numbers import FloatArray
 from effint.eeglab import options as read
-from effint.eeglab.options import Option, Reader, choice, read_options
+from effint.eeglab.options import Option, choice, read_options
 from effint.eeglab.timef.options import Options, shared_options, warn
 from effint.eeglab.views.montage import cell_items
 from effint.eeglab.views.scalp_layout import read_values, small_head
@@ -98,7 +98,7 @@ def _is_setting(word: str) -> bool:
     return word.lower() in ("on", "off", "yes", "no") or word.isdigit()
 
 
-def _row(layout: str, fewest: int) -> Reader:
+def _row(layout: str, fewest: int) -> Callable[[str, object], FloatArray]:
     """A reader of the numbers that ``layout`` names; those after the ``fewest`` are optional."""
 
     def row(name: str, value: object) -> FloatArray:
@@ -154,7 +154,11 @@ def _amplitude_baseline(name: str, value: object) -> FloatArray:
 
 
 def _colours(name: str, value: object) -> float | tuple[float, float]:
-    return read.limits(name, value) if np.size(value) > 1 else read.positive(name, value)  # type: ignore[arg-type]
+    return (
+        read.limits(name, value)
+        if read.matrix(name, value).size > 1
+        else read.positive(name, value)
+    )
 
 
 def _head(name: str, value: object) -> Scalp:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from effint._support.checks import as_list
 from effint._support.numbers import FloatArray, IntArray
 from effint.eeglab import options as read
-from effint.eeglab.datasets.values import eeg_getdatact, eeg_getepochevent
+from effint.eeglab.datasets.values import eeg_getepochevent
 from effint.eeglab.timef.options import Options, warn
 from effint.eeglab.views import image_numbers as numbers
 from effint.eeglab.views.image_figure import Picture, draw
@@ -297,5 +297,8 @@ def _signal(
     if len(targets) != 1:
         raise InputError("'projchan' must name one channel, onto which the components are summed.")
     target = pick_signals(dataset, True, "projchan", targets)
-    found = eeg_getdatact(dataset, component=signals.indices + 1, projchan=target.indices + 1)
-    return found.data[0].astype(np.float64), f"{name} at {target.labels[0]}"
+    _, mixing, channels = dataset.ica()
+    if not (row := np.flatnonzero(channels == target.indices[0])).size:
+        raise InputError(f"'projchan' is {target.labels[0]}, which the ICA was not made on.")
+    projected = np.tensordot(mixing[row[0], signals.indices], samples_of(dataset, signals), 1)
+    return projected, f"{name} at {target.labels[0]}"

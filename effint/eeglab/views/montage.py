@@ -1,6 +1,8 @@
 """Electrodes' places and a dataset's ``chaninfo``, from MATLAB's structs."""
 
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from effint._support.checks import as_list
 from effint._support.numbers import FloatArray, IntArray
 from effint.eeglab import options as read
 from effint.errors import InputError
+from effint.recordings.electrodes import read_electrodes
 from matlab_bridge.matfile.values import View, as_number, as_text, to_python
 
 
@@ -31,16 +34,15 @@ class Montage(NamedTuple):
 
 
 def read_montage(name: str, value: object) -> Montage:
-    """Read ``EEG.chanlocs``, or a part of it."""
+    """Read ``EEG.chanlocs``, a part of it, or a file of places."""
     if isinstance(value, Montage):
         return value
+    if isinstance(value, str | os.PathLike):
+        value = read_electrodes(Path(value).expanduser())
     rows = [_plain(row) for row in as_list(_plain(value))]
     records = [row for row in rows if isinstance(row, Mapping)]
     if len(records) != len(rows):
-        raise InputError(
-            f"{name!r} must be channel locations, such as EEG.chanlocs. "
-            "To use a file of locations, load it into the dataset with pop_chanedit."
-        )
+        raise InputError(f"{name!r} must be EEG.chanlocs, or a file of channel locations.")
     theta, radius = ([as_number(row.get(key)) for row in records] for key in ("theta", "radius"))
     labels = [as_text(row.get("labels")) for row in records]
     return Montage(labels, np.radians(np.array(theta, dtype=float)), np.array(radius, dtype=float))

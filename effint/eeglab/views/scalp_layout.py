@@ -17,6 +17,8 @@ from effint.timefreq.wavelets import spaced
 
 _SKIRT = 1.02  # by default a map reaches this far beyond its outermost electrode
 _MOST_DOTS = 64  # with more channels than this, EEGLAB shows no electrodes unless it is asked to
+_DOT_SIZES = {32: 10, 64: 7, np.inf: 4}  # below each number of channels, so that dots stay apart
+_CORNER_MARK = 10  # the size of a channel's mark on a small head, as in EEGLAB
 _NOSE_TURNS = {"+x": 0.0, "+y": 1.5 * np.pi, "-x": np.pi, "-y": 0.5 * np.pi}
 _POINTS_PER_SIZE = 0.4  # a dot of MATLAB's size 10 is about 4 of Matplotlib's points wide
 
@@ -81,8 +83,8 @@ def lay_out(given: FloatArray, montage: Montage, options: Options) -> Layout:
 def small_head(values: FloatArray, chanlocs: object, chaninfo: object = None) -> Scalp:
     """The head in another figure's corner: one number marks that channel, and more make a map."""
     style = "blank" if values.size == 1 else "both"
-    given = {"style": style, "electrodes": "off", "emarkersize1chan": 10, "chaninfo": chaninfo}
-    options = read_scalp_options("topoplot", given)
+    given = {"style": style, "electrodes": "off", "emarkersize1chan": _CORNER_MARK}
+    options = read_scalp_options("topoplot", given | {"chaninfo": chaninfo})
     return lay_out(values, read_montage("chanlocs", chanlocs), options).scalp
 
 
@@ -166,7 +168,7 @@ def _head(
     places: ComplexArray, channels: IntArray, radius: float, montage: Montage, options: Options
 ) -> Scalp:
     dots, names = options["electrodes"] or (len(montage.labels) <= _MOST_DOTS, "")
-    crowded = 10 if len(channels) < _MOST_DOTS // 2 else 7 if len(channels) < _MOST_DOTS else 4
+    crowded = next(size for below, size in _DOT_SIZES.items() if len(channels) < below)
     marker = Marker(".", options["ecolor"], options["emarkersize"] or crowded)
     marker = marker._replace(**options["emarker"])
     if marker.shape == ".":

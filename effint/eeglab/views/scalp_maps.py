@@ -59,7 +59,7 @@ def topoplot(
     ----------
     values : array, shape (channels,)
         NaN leaves a channel out. With 'style', 'blank', the numbers of the channels to mark.
-    chanlocs : EEG.chanlocs
+    chanlocs : EEG.chanlocs, or the path of a file of locations
     *pairs, **keywords
         EEGLAB's options, as name–value pairs or keywords; docs/eeglab-plots.md lists them.
         Ours, ``axes``, draws into Matplotlib axes and not into a new figure.

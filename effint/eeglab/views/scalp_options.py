@@ -116,10 +116,10 @@ def _colour(name: str, value: object) -> Colour:
     raise InputError(f"{name!r} must hold a colour's name, or its [red green blue] from 0 to 1.")
 
 
-def _shape(name: str, value: object) -> str:
+def _shape(name: str, value: object) -> object:
     shapes = {"p": "*", "*": (8, 2, 0), "square": "s", "diamond": "D", "d": "D"}
     word = choice(*".o+x*sd^v<>ph", "square", "diamond")(name, value)
-    return shapes.get(word, word)  # type: ignore[return-value]
+    return shapes.get(word, word)
 
 
 def _marker(name: str, parts: list[object]) -> dict[str, object]:

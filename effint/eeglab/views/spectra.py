@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._support.numbers import FloatArray, IntArray, nearest_int
+from effint._support.numbers import BoolArray, FloatArray, IntArray, nearest_int
 from effint.eeglab import options as read
 from effint.eeglab.timef.options import Options, warn
 from effint.eeglab.views.inputs import is_channels, through_text
@@ -80,7 +80,7 @@ def spectopo(
             raise InputError(f"spectopo's old order is {', '.join(POSITIONAL)}; name the rest.")
         pairs = tuple(item for pair in zip(POSITIONAL, pairs, strict=False) for item in pair)
     given = read.gather_options(pairs, keywords)
-    options = read_spectrum_options(given) | {"scalp_info": given.get("chaninfo")}
+    options: Options = read_spectrum_options(given) | {"scalp_info": given.get("chaninfo")}
     signals = _signals(data, options)
     length = from_zero("frames", frames) or signals.shape[1]
     if signals.shape[1] % length:
@@ -137,7 +137,7 @@ def _within(name: str, indices: IntArray, rows: Samples) -> IntArray:
     return indices
 
 
-def _live_channels(power: FloatArray) -> np.ndarray:
+def _live_channels(power: FloatArray) -> BoolArray:
     if not (finite := np.isfinite(power).all(axis=1)).any() or not power.any():
         raise InputError("The data are flat or hold NaN, so they have no spectrum.")
     if not finite.all():
@@ -149,7 +149,7 @@ def _live_channels(power: FloatArray) -> np.ndarray:
             f"Channels {(np.flatnonzero(~live) + 1).tolist()} are flat. As in EEGLAB they get no "
             "row in the spectra, so later channels' rows move up."
         )
-    return live
+    return np.asarray(live)
 
 
 def _components(signals: Samples, options: Options) -> tuple[IntArray, FloatArray, FloatArray]:

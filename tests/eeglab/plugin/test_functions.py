@@ -140,3 +140,13 @@ def test_pop_runica():
         make_dataset(channels=4, ica=False), "icatype", "picard", "chanind", [1, 2, 4], "pca", 2
     )
     assert (dataset.icaweights.shape, dataset.icachansind.tolist()) == ((2, 3), [[1, 2, 4]])
+
+
+def test_a_reversed_mean_interval_is_reported():
+    dataset = make_dataset(srate=1000.0, channels=1, seconds=9)
+    cell = eeglab.calceffectiveintervals_ampl(dataset, ["go"], 0, 500, legacy="off")
+    for entry, left in zip(cell[0, 1:], (100, 300), strict=True):
+        entry.update(left=left, right=left + 50)
+    with pytest.warns(EffintWarning, match="so it is empty"):
+        mean = eeglab.get_mean_effint_for_component(dataset, cell, 1, ["go"], legacy="off")
+    assert mean.left - mean.right == 150

@@ -32,7 +32,7 @@ def test_the_last_of_a_repeated_option_wins():
     ("pairs", "cause"),
     [
         (("baselin", 0), "'baselin'.*'baseline'"),
-        (("topovec", 1), "'topovec'"),
+        (("mtaper", 1), "'mtaper'"),
         (("scale",), "no value"),
         (("baseline", [5000, 6000]), "holds none"),
     ],
