@@ -16,6 +16,7 @@ from effint import EffintWarning, eeglab
 from effint.storage.effints import EffintTable
 from matlab_bridge.matfile import read_mat
 from matlab_bridge.matfile.values import to_python
+from validation import views
 
 REFERENCE = Path(__file__).parent / "reference"
 TOLERANCE = 1e-8
@@ -125,6 +126,8 @@ def main(argv: list[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EffintWarning)  # the quirks are what is being checked
         checks = list(check_newtimef(path) if path else all_checks())
+    if not path:
+        checks += [Check(own.function, own.call, own.error) for own in views.outcomes()]
     print(f"| {'function':<36} | cases | worst error |\n|{'-' * 38}|------:|------------:|")
     for function in dict.fromkeys(check.function for check in checks):
         errors = [check.error for check in checks if check.function == function]

@@ -13,7 +13,7 @@ _COLUMNS = 512  # of a stretch: bounds a block's memory, whatever the signal's l
 
 
 def transform_blocks(
-    signal: NDArray[np.floating], wavelets: Sequence[ComplexArray], stride: int = 1
+    signal: NDArray[np.number], wavelets: Sequence[ComplexArray], stride: int = 1
 ) -> Iterator[tuple[int, ComplexArray]]:
     """Yield the first column and the coefficients (wavelets, columns) of each block.
 
