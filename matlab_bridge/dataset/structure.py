@@ -28,6 +28,7 @@ from matlab_bridge.matfile.values import (
     is_cell,
     is_empty,
     records_of,
+    set_fields,
     struct_array,
     to_matlab,
     to_python,
@@ -115,6 +116,8 @@ class Dataset:
         dataset.fields.update(setname=setname, srate=float(srate), xmin=float(xmin))
         dataset._set_data(data)
         dataset.fields["chanlocs"] = defaults.channel_table(dataset.nbchan, labels, types)
+        # EEGLAB's default. MNE cannot open a file whose chaninfo is no struct.
+        set_fields(dataset.fields, "chaninfo", {"nosedir": "+X"})
         if np.ndim(data) == 3:
             rebuild_epoch_table(dataset)
         dataset.add_events(events)
