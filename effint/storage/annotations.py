@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Event = Mapping[str, object]  # as EEGLAB's: type, latency from 1, and perhaps duration and signal
 SIGNAL_FIELD = "effint_signal"
 _COLUMNS = ["onset", "duration", "description", "signal"]
-_HEADER = "# MNE-Annotations\n# onset, duration, description, ch_names, signal\n"
+_HEADER = "# MNE-Annotations\n# onset, duration, description, ch_names, signal"
 # MNE's reader knows no quotes, takes # for a comment, and fails on anything beyond ASCII.
 _UNREADABLE = re.compile(r'[,#"]|[^ -~]|^ | $')
 
@@ -72,6 +72,7 @@ def events_writer(
 
     MNE refuses a name that is not one of the recording's channels, so components, and those
     whose label it cannot read, have their number alone. An event of all signals has the number 0.
+    Epoched data also get the epoch from 1, without which EEGLAB refuses an event.
     """
     numbers = dict(zip(signals.labels, (signals.indices + 1).tolist(), strict=True))
     names = {
@@ -82,10 +83,11 @@ def events_writer(
 
     def write(path: Path) -> None:
         with path.open("w", encoding="ascii", newline="\n") as file:
-            file.write(_HEADER)
+            file.write(_HEADER + ", epoch" * dataset.is_epoched + "\n")
             for onset, duration, kind, label in events[_COLUMNS].itertuples(index=False):
                 cells = as_cell(onset), as_cell(duration), kind, names.get(label, "")
-                file.write(f"{','.join(cells)},{numbers.get(label, 0)}\n")
+                epoch = f",{round(onset * dataset.srate) // dataset.pnts + 1}" * dataset.is_epoched
+                file.write(f"{','.join(cells)},{numbers.get(label, 0)}{epoch}\n")
 
     return write
 

@@ -54,13 +54,15 @@ def test_a_dataset_takes_them_once(planted, tmp_path):
     pop_saveset(effint.detect_events(raw, "heartbeats").to_dataset(), tmp_path / "out.set")
     dataset = read_set(tmp_path / "out.set")
     np.testing.assert_allclose(dataset.event_latencies, beats * RATE + 1, atol=1.5)
+    opened = mne.io.read_raw_eeglab(tmp_path / "out.set", verbose="error")
+    np.testing.assert_allclose(opened.annotations.onset, beats, atol=1.5 / RATE)
     again = effint.detect_events(dataset, "heartbeats")
     with pytest.raises(InputError, match="replace=True"):
         again.to_dataset()
     assert len(again.to_dataset(replace=True).event) == len(beats)
 
 
-def test_epochs_keep_their_own_clock():
+def test_epochs_keep_their_own_clock(tmp_path):
     rng = np.random.default_rng(0)
     (quiet, *_), (loud, _, middle) = shared_burst(rng, 0), shared_burst(rng, 0.5)
     epochs = Dataset.from_arrays(np.dstack([quiet, loud]), 1000, xmin=-1)
@@ -69,6 +71,9 @@ def test_epochs_keep_their_own_clock():
     assert (row.epoch, row.signal) == (1, "")
     assert row.epoch_time < middle - 1 < row.epoch_time + row.duration
     assert found.to_dataset().epoch[1].eventlatency == pytest.approx(1000 * row.epoch_time)
+    found.save(tmp_path / "events.txt")
+    _, names, cells = (tmp_path / "events.txt").read_text().splitlines()
+    assert (names.split()[-1], cells.split(",")[5]) == ("epoch", "2")
     axes = effint.plot_events(found).axes[0]
     assert axes.get_xlim() == pytest.approx((-1, 1.048))
     assert axes.collections[0].get_paths()[0].vertices[:, 0].min() == pytest.approx(row.epoch_time)
