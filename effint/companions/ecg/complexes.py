@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import gaussian_filter1d
 
+from effint._support.jit import kernel
 from effint._support.numbers import FloatArray, IntArray
 from effint.companions.ecg.operators import central_moments
 from effint.companions.ecg.traces import band_pass
@@ -54,17 +55,33 @@ def _edges(trace: FloatArray, rate: float, beats: IntArray) -> tuple[IntArray, I
     half, rest = max(round(_QRS_WINDOW * rate / 2), 1), max(round(_QRS_REST * rate), 1)
     spread = np.sqrt(central_moments(np.pad(trace, half, "edge"), 2 * half + 1)[0])
     middles = np.concatenate([[0], (beats[1:] + beats[:-1]) // 2, [len(trace) - 1]])
-    edges = np.empty((2, len(beats)), np.int64)
+    edges, cycle = np.empty((2, len(beats)), np.int64), round(_AROUND * rate)
     for beat, peak in enumerate(beats):
-        around = spread[max(peak - round(_AROUND * rate), 0) : peak + round(_AROUND * rate)]
+        around = spread[max(peak - cycle, 0) : peak + cycle]
         level = max(_QRS_SHARE * around.max(), _QRS_NOISE * np.median(around))
         for side, step in enumerate((-1, 1)):
             reach = min(round(_QRS_REACH[side] * rate), abs(middles[beat + side] - peak))
-            outward = spread[peak::step][: reach + 1]
-            steepest = int(np.argmax(outward[: round(_FLANK * rate) + 1]))
-            ahead = maximum_filter1d(outward, rest, origin=-(rest // 2))[steepest:]
-            quiet = np.flatnonzero(ahead < level)
-            edges[side, beat] = peak + step * (
-                steepest + (quiet[0] if len(quiet) else ahead.argmin())
+            outward = spread[peak::step][: reach + 1].copy()
+            edges[side, beat] = peak + step * _first_rest(
+                outward, round(_FLANK * rate), rest, level
             )
     return edges[0], edges[1]
+
+
+@kernel
+def _first_rest(outward: FloatArray, flank: int, rest: int, level: float) -> int:
+    """Where, past its steepest flank, σ stays below a level for ``rest`` samples, or is lowest."""
+    steepest, last = 0, outward.size - 1
+    for place in range(min(flank, last) + 1):
+        if outward[place] > outward[steepest]:
+            steepest = place
+    quietest, lowest = steepest, np.inf
+    for place in range(steepest, last + 1):
+        highest = 0.0
+        for ahead in range(place, place + rest):
+            highest = max(highest, outward[max(min(ahead, 2 * last + 1 - ahead), 0)])  # mirrored
+        if highest < level:
+            return place
+        if highest < lowest:
+            quietest, lowest = place, highest
+    return quietest

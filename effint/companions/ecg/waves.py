@@ -145,16 +145,33 @@ def _bounds(
     flanks: tuple[float, float],
     rate: float,
 ) -> tuple[int, int, int]:
+    """A wave's onset, peak and offset."""
+    sign, lengths = float(np.sign(height)), [round(seconds * rate) for seconds in flanks]
+    onset, offset = (
+        _knee(smooth, int(peak), int(limit), length, sign)
+        for limit, length in zip(limits, lengths, strict=True)
+    )
+    return onset, peak, offset
+
+
+@kernel
+def _knee(smooth: FloatArray, peak: int, limit: int, length: int, sign: float) -> int:
     """A flank ends at its knee: where it lies farthest below the chord from its steepest point."""
-    edges = []
-    for step, limit, seconds in zip((-1, 1), limits, flanks, strict=True):
-        length = round(seconds * rate)
-        flank = np.sign(height) * smooth[peak::step][: min(abs(limit - peak), 2 * length) + 1]
-        steepest = int(np.argmin(np.diff(flank[: length + 1])))
-        tail = flank[steepest : steepest + length + 1]
-        knee = int(np.argmax(np.linspace(tail[0], tail[-1], len(tail)) - tail))
-        edges.append(peak + step * (steepest + max(knee, 1)))
-    return edges[0], peak, edges[1]
+    step = 1 if limit > peak else -1
+    room = min(abs(limit - peak), 2 * length)
+    steepest, fall = peak, np.inf
+    for place in range(peak, peak + step * min(room, length), step):
+        change = sign * (smooth[place + step] - smooth[place])
+        if change < fall:
+            steepest, fall = place, change
+    reach = min(room - abs(steepest - peak), length)
+    chord = (smooth[steepest + step * reach] - smooth[steepest]) / reach
+    knee, depth = 1, 0.0
+    for lag in range(1, reach):
+        below = sign * (smooth[steepest] + lag * chord - smooth[steepest + step * lag])
+        if below > depth:
+            knee, depth = lag, below
+    return steepest + step * knee
 
 
 def _recurring(smooth: FloatArray, rate: float, onsets: IntArray, peaks: FloatArray) -> BoolArray:
