@@ -25,15 +25,13 @@ from effint.companions.ecg.waves import Waves, find_waves
 from validation import ecg_training as training
 from validation.common import DATA, f1_score, print_table
 from validation.ecg_examples import examples
-from validation.ecg_records import Resting, holters, restings
+from validation.ecg_records import LEAD_II, TOLERANCE, Resting, holters, restings
 from validation.ecg_rhythms import rhythm_of, strips
 from validation.signals import match_events
 
 _FOLDS = 4
-_TOLERANCE = 0.15  # seconds, as in ANSI/AAMI EC57
 _WIDE = list("LRVFE")  # bundle branch blocks, and ventricular, fusion and escape beats
 _MANY_WIDE, _OFTEN_NOISY = 0.2, 0.05  # of a record's beats, and of a lead's time
-_LEAD_II = 1
 _DETECTORS = ("default", "rules", "XQRS")
 
 
@@ -59,12 +57,14 @@ def _rhythm_networks(data: Path) -> dict[str, Network]:
     return training.in_folds(training.rhythm_lessons(strips(data)), training.learn_rhythm, _FOLDS)
 
 
-def _beats(data: Path, record: str, signal: FloatArray, sfreq: float) -> IntArray:
+def held_out_beats(data: Path, record: str, signal: FloatArray, sfreq: float) -> IntArray:
+    """`detect_beats`, with networks that have not seen the record."""
     return learned_beats(find_candidates(signal, sfreq), *_beat_networks(data)[record])
 
 
-def _waves(data: Path, record: str, signal: FloatArray, sfreq: float) -> Waves:
-    beats = _beats(data, record, signal, sfreq)
+def held_out_waves(data: Path, record: str, signal: FloatArray, sfreq: float) -> Waves:
+    """The same for `delineate`."""
+    beats = held_out_beats(data, record, signal, sfreq)
     return find_waves(signal, sfreq, beats, _rhythm_networks(data)[record])
 
 
@@ -88,9 +88,7 @@ def _trials(data: Path) -> Iterator[Trial]:
     for rest in restings(data):
         for lead, signal in enumerate(rest.leads if rest.is_paced else ()):
             beats, kinds = rest.waves["QRS"][:, 1].astype(np.int64), ["LUDB's 12 leads, paced"]
-            reach = (
-                _TOLERANCE * rest.sfreq
-            )  # the labels are lead ii's, and the others' R may differ
+            reach = TOLERANCE * rest.sfreq  # the labels are lead ii's; the others' R may differ
             span = min(rest.span[0], beats[0] - reach), max(rest.span[1], beats[-1] + reach)
             yield Trial(f"ludb {rest.name}", lead, kinds, signal, rest.sfreq, beats, span)
 
@@ -99,7 +97,7 @@ def _trials(data: Path) -> Iterator[Trial]:
 def beat_counts(data: Path) -> dict[str, IntArray]:
     """For each kind: (leads, detectors, hits | found | true)."""
     detectors: tuple[Callable[[Trial], IntArray], ...] = (
-        lambda trial: _beats(data, trial.record, trial.signal, trial.sfreq),
+        lambda trial: held_out_beats(data, trial.record, trial.signal, trial.sfreq),
         lambda trial: ecg.detect_beats(trial.signal, trial.sfreq, "rules"),
         _xqrs,
     )
@@ -109,7 +107,7 @@ def beat_counts(data: Path) -> dict[str, IntArray]:
         for detect in detectors:
             found = np.sort(detect(trial))
             found = found[(found >= trial.span[0]) & (found <= trial.span[1])]
-            hits = match_events(trial.beats, found, round(_TOLERANCE * trial.sfreq)).shape[1]
+            hits = match_events(trial.beats, found, round(TOLERANCE * trial.sfreq)).shape[1]
             own.append((hits, len(found), len(trial.beats)))
         for kind in trial.kinds:
             counts.setdefault(kind, []).append(own)
@@ -132,10 +130,10 @@ def beat_rows(data: Path) -> Iterator[list[object]]:
 
 def _resting_counts(data: Path, rest: Resting) -> list[int]:
     """Beats, those flagged, those named right; P waves marked, found, and found falsely."""
-    marks, rhythms = _waves(data, f"ludb {rest.name}", rest.leads[_LEAD_II], rest.sfreq)
+    marks, rhythms = held_out_waves(data, f"ludb {rest.name}", rest.leads[LEAD_II], rest.sfreq)
     labelled = (marks[..., 1] >= rest.span[0]) & (marks[..., 1] <= rest.span[1])
     found, rhythms = marks[labelled[:, 0], 0, 1], rhythms[labelled[:, 1]]
-    hits = match_events(rest.waves["P"][:, 1], found, _TOLERANCE * rest.sfreq).shape[1]
+    hits = match_events(rest.waves["P"][:, 1], found, TOLERANCE * rest.sfreq).shape[1]
     named = np.sum(rhythms == rhythm_of(rest.rhythm))
     return [len(rhythms), (rhythms > 0).sum(), named, len(rest.waves["P"]), hits, len(found) - hits]
 
@@ -153,8 +151,8 @@ def holter_rows(data: Path) -> Iterator[list[object]]:
     """The beats of MIT-BIH's first leads that are flagged, and that have a P wave, by rhythm."""
     counts = np.zeros((len(RHYTHMS), 3), np.int64)
     for holter in holters(data):
-        marks, rhythms = _waves(data, holter.name, holter.leads[0], holter.sfreq)
-        true, own = match_events(holter.beats, marks[:, 1, 1], _TOLERANCE * holter.sfreq)
+        marks, rhythms = held_out_waves(data, holter.name, holter.leads[0], holter.sfreq)
+        true, own = match_events(holter.beats, marks[:, 1, 1], TOLERANCE * holter.sfreq)
         signs = np.ones(len(own), bool), rhythms[own] > 0, np.isfinite(marks[own, 0, 1])
         np.add.at(counts, [rhythm_of(label) for label in holter.rhythms[true]], np.transpose(signs))
     for rhythm, (beats, flagged, with_p) in zip(RHYTHMS[::-1], counts[::-1], strict=True):

@@ -9,6 +9,8 @@ import wfdb
 
 from effint._support.numbers import FloatArray, IntArray
 
+TOLERANCE = 0.15  # seconds between a label and what is found, as in ANSI/AAMI EC57
+LEAD_II = 1
 WAVE_SYMBOLS = {"P": "p", "QRS": "N", "T": "t"}
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 

@@ -1,6 +1,6 @@
 """What the rhythm network learns from: real strips, and real beats set to other rhythms.
 
-The records hold only three people with flutter and few with a fast sinus rhythm, which is what
+The records hold only two people with flutter waves and few with a fast sinus rhythm, which is what
 flutter is mistaken for. So each sinus record's own waves are also laid out anew, in every rhythm.
 """
 

@@ -135,7 +135,11 @@ def test_bad_input(shape, sfreq, cause):
 def test_scores_on_the_tuning_records(real_data):
     from validation import ecg as scoring
 
-    beats = scoring.score_beats(ecg.detect_beats, real_data)
+    def waves_of(rest):
+        found = ecg.delineate(rest.leads[1], rest.sfreq).groupby("wave")
+        return {wave: own[["onset", "peak", "offset"]] for wave, own in found}
+
+    beats = scoring.score_beats(scoring.on_first_lead(ecg.detect_beats), real_data)
     assert beats["unpaced"] >= 99.75 and beats["paced"] >= 99.5
-    waves = scoring.score_waves(scoring.our_waves, real_data)
-    assert waves["P"][0] >= 95 and waves["T"][0] >= 98
+    waves = scoring.score_waves(waves_of, real_data)
+    assert waves["P"][0] >= 98 and waves["T"][0] >= 98
