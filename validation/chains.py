@@ -4,12 +4,14 @@ python -m validation.chains
 """
 
 import sys
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+import pywt
 from scipy.signal import welch
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
@@ -17,9 +19,12 @@ from sklearn.model_selection import StratifiedKFold, cross_val_predict
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from effint._support.numbers import BoolArray, FloatArray
+from effint._support.numbers import BoolArray, ComplexArray, FloatArray
+from effint.cli import main as command_line
 from effint.companions import extrema
-from validation.common import DATA, print_table
+from effint.companions.extrema.points import SUPPORT
+from effint.timefreq.continuous import transform_blocks
+from validation.common import DATA, SAMPLE, best_time, print_table
 
 _RATE = 173.61  # Hz, of every Bonn file
 _ALPHA, _ALL = (8.0, 13.0), (1.0, 40.0)  # Hz: the textbook band, and the one Bonn's authors kept
@@ -83,6 +88,28 @@ def false_alarms(data: Path) -> float:
     return float(np.mean(np.less(pvalues, _LEVEL)))
 
 
+def transform_rows() -> Iterator[list[object]]:
+    """The paper's two sinusoids, which have no areas, by our transform and by PyWavelets'."""
+    samples = np.arange(2000)
+    signal = np.sin(samples / 10) + np.sin(samples / 25)
+    transforms: dict[str, Callable[..., object]] = {"effint": transform_blocks}
+    transforms |= {
+        f"`pywt.cwt`, precision={bits}": partial(_pywavelets, bits) for bits in (12, 16, 20)
+    }
+    for name, transform in transforms.items():
+        with patch("effint.companions.extrema.points.transform_blocks", transform):
+            found = extrema.trace_chains(signal, 1)
+        yield [name, len(found.chains), len(found.areas)]
+
+
+def _pywavelets(
+    precision: int, signal: FloatArray, wavelets: Sequence[ComplexArray]
+) -> Iterator[tuple[int, ComplexArray]]:
+    scales = np.round([len(wavelet) / (2 * SUPPORT) for wavelet in wavelets])
+    rows = pywt.cwt(signal, scales, f"cmor2-{3 / np.pi}", method="fft", precision=precision)[0]
+    yield 0, rows / np.sqrt(scales)[:, None]
+
+
 def summary_rows(data: Path) -> Iterator[list[str]]:
     """Yield the method, what it was tried on, its figure and its peer's."""
     ours, papers, _, alpha, _ = (area for area, *_ in areas_under_curve(data).values())
@@ -91,13 +118,17 @@ def summary_rows(data: Path) -> Iterator[list[str]]:
 
 
 def main() -> None:
-    """Print the table."""
+    """Print the tables."""
+    print_table(("transform", "chains", "areas"), transform_rows())
+    minute = np.random.default_rng(0).normal(size=30_000)
+    print(f"\nA minute at 500 Hz: {best_time(lambda: extrema.trace_chains(minute, 500)):.2f} s.")
     if not (DATA / "bonn").is_dir():
         sys.exit("Set EFFINT_DATA to a folder that has bonn.")
     areas = areas_under_curve(DATA).items()
     rows = ((name, f"{area:.2f}", f"{low:.2f}–{high:.2f}") for name, (area, low, high) in areas)
     print_table(("measure", "AUC", "95% interval"), rows)
     print(f"\nχ² gives p < {_LEVEL} for {false_alarms(DATA):.0%} of {_SPLITS} halvings of one set.")
+    command_line(["chains", str(SAMPLE), "--events", "square", "--channels", "O1", "Oz", "O2"])
 
 
 if __name__ == "__main__":

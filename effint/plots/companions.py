@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 _AREAS = {"initial": "C2", "final": "C3", "intermediate": "C0"}
 _WAVES = {"P": "C0", "QRS": "C3", "T": "C2"}
 _RHYTHMS = {"other": "0.3", "fibrillation": "C1", "flutter": "C4"}
+_FEW_OCTAVES = 16  # a ratio of frequencies, below which three ticks a decade are too few
 
 
 def plot_chains(found: "Chains", view: tuple[float, float], shift: float, label: str) -> "Figure":
     """Chains of maxima in grey and of minima in black, with the areas circled."""
+    from matplotlib.ticker import LogLocator
+
     figure = new_figure(11, 5.5)
     axes = figure.subplots()
     points = found.points[found.points["time"].between(*view)]
@@ -34,7 +37,11 @@ def plot_chains(found: "Chains", view: tuple[float, float], shift: float, label:
         axes.scatter(shift + own["time"], own["freq"], 45, label=f"{kind} areas", zorder=3, **style)
     if len(points):
         axes.set_yscale("log")
+        is_narrow = points["freq"].max() < _FEW_OCTAVES * points["freq"].min()
+        ticks = (1, 1.5, 2, 3, 4, 6, 8) if is_narrow else (1, 2, 5)
+        axes.yaxis.set_major_locator(LogLocator(subs=ticks))
         axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
     axes.set(xlabel="Time (s)", ylabel="Frequency (Hz)", xlim=shift + np.array(view))
     axes.set_title(literal(label), loc="left")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, markerscale=1.5)

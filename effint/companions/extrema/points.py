@@ -1,4 +1,8 @@
-"""The local maxima and minima along scale in each column of W²(a, b)."""
+"""The local maxima and minima along scale in each column of W²(a, b).
+
+``pywt.cwt`` cannot make W: it looks each wavelet up in a table, and the rounding leaves ripples
+along scale, each of which would be an extremum.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +16,7 @@ from effint.timefreq.continuous import transform_blocks
 # Each wavelet's angular frequency at scale 1: a sinusoid of ω radians a sample peaks at a = this/ω.
 OMEGAS = {"morlet": 6.0, "wave": 1.0}
 CONE = 2.5  # scales from an end of the signal, within which the end shows
-_SUPPORT = 5.5  # scales; a shorter wavelet has ripples along scale, which would be extrema
+SUPPORT = 5.5  # scales; a shorter wavelet has ripples along scale, which would be extrema
 _FLOOR = 1e-7  # of a column's largest power; below it the cut wavelet's ripples are extrema
 
 
@@ -45,14 +49,14 @@ def find_points(signal: NDArray[np.number], scales: IntArray, wavelet: str) -> P
         tops = np.searchsorted(scales, room[first : first + len(power)] / CONE, side="right")
         columns, rows, is_maximum = _extrema(power, tops)
         at_edge = (rows <= 1) | (rows >= len(scales) - 3)
-        at_edge |= room[first + columns] < _SUPPORT * scales[rows] + 2 * scales[0]
+        at_edge |= room[first + columns] < SUPPORT * scales[rows] + 2 * scales[0]
         found.append((columns + first, scales[rows], power[columns, rows], is_maximum, at_edge))
     return Points(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _wavelet(name: str, scale: int) -> ComplexArray:
     """Scaled so that a sinusoid's W² peaks at its squared amplitude, whatever its frequency."""
-    reach = round(_SUPPORT * scale)
+    reach = round(SUPPORT * scale)
     lags = np.arange(-reach, reach + 1) / scale
     bell = np.exp(-0.5 * lags**2) / (scale * np.sqrt(2 * np.pi))
     if name == "wave":  # the factor i changes no power, and gives the symmetry the kernel wants
