@@ -1,6 +1,7 @@
 """``effint translate``."""
 
 import argparse
+import io
 import sys
 from pathlib import Path
 
@@ -28,6 +29,8 @@ def run(args: argparse.Namespace) -> int:
             None, None, {args.output: lambda path: path.write_text(translation.python, "utf-8")}
         )
     else:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", errors="strict")  # as Python will read it
         print(translation.python, end="")
     for problem in translation.problems:
         source = " ".join(problem.source[: 4 * _SHOWN].split())
@@ -51,7 +54,9 @@ def translate_file(path: Path) -> Translation:
         raise InputError(
             f"{path} is too large: at most {MOST_CHARACTERS:,} characters are translated."
         )
-    return translate(read_text(path), path.name)
+    if not (text := read_text(path)).strip():
+        raise InputError(f"{path} is empty.")
+    return translate(text, path.name)
 
 
 def history_of(path: Path) -> str:

@@ -46,3 +46,10 @@ def test_real_histories_are_all_read(real_data):
     for name in ("eeglab/eeglab_data.set", "eeglab/eeglab_data_epochs_ica.set"):
         translation = translate_file(real_data / "set" / name)
         assert translation.translated and not translation.problems
+
+
+def test_an_empty_file_is_no_script(cli, tmp_path):
+    (tmp_path / "a.m").write_text("\n")
+    status, printed = cli("translate", tmp_path / "a.m")
+    assert status == 2
+    assert "is empty" in printed

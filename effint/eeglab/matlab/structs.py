@@ -11,6 +11,7 @@ from effint.eeglab.matlab.values import (
     as_array,
     copy,
     flat,
+    hold_samples,
     is_cell,
     is_datasets,
     is_struct,
@@ -191,9 +192,11 @@ def _holds(s: Any, subscripts: Any) -> bool:
 def _set_field(s: Any, name: str, rest: list[Any]) -> Any:
     if isinstance(s, Dataset):
         if name in _SIZES and s.has_samples:  # samples in a file are found by these sizes
-            s.fields["data"] = samples_of(s)
+            hold_samples(s, samples_of(s))
         inner = _dataset_field(s, name) if name in s.fields and len(rest) > 1 else None
         s.fields[name] = stored(setfield(inner, *rest))
+        if name == "data":
+            hold_samples(s, s.fields[name])
         return s
     if s is None or (not is_struct(s) and not as_array(s).size):
         s = struct()

@@ -26,6 +26,10 @@ from matlab_bridge.matfile.views import CellView, Record, StructView, view
 Array = NDArray[Any]
 
 
+class _AsAssigned(np.ndarray):
+    """Samples that a script gave their shape. Others are cut into epochs when they are read."""
+
+
 def is_struct(value: Any) -> bool:
     """Whether a value is a struct array other than a dataset."""
     return isinstance(value, StructView | Record)
@@ -160,7 +164,7 @@ def copy(value: Any) -> Any:
     if isinstance(value, Dataset):
         twin = value.copy()
         if value.has_samples:
-            twin.fields["data"] = np.array(samples_of(value), order="F")
+            hold_samples(twin, np.array(samples_of(value), order="F"))
         return twin
     if is_struct(value) or isinstance(value, CellView):
         return view(copy(raw_of(value)))
@@ -179,11 +183,19 @@ def copy(value: Any) -> Any:
 def samples_of(dataset: Dataset) -> Array:
     """Return ``EEG.data``, also while a script is between changing it and changing its sizes."""
     held = dataset.fields.get("data")
+    if isinstance(held, _AsAssigned):
+        return np.asarray(held)
     if isinstance(held, np.ndarray) and held.size:
         as_claimed = (dataset.nbchan, dataset.pnts * dataset.trials)
         if held.shape != as_claimed or dataset.trials == 1:
             return held
     return dataset.data if dataset.has_samples else np.empty((0, 0))
+
+
+def hold_samples(dataset: Dataset, samples: Any) -> None:
+    """Set ``EEG.data`` and nothing else, so that `samples_of` gives it back in this shape."""
+    is_flat = isinstance(samples, np.ndarray) and samples.ndim == 2 and dataset.trials > 1
+    dataset.fields["data"] = samples.view(_AsAssigned) if is_flat else samples
 
 
 def istrue(condition: Any) -> bool:

@@ -18,7 +18,7 @@ def printable(text: str) -> str:
 
 def comment(text: str) -> str:
     """Return one line of text as a comment."""
-    text = printable(text).rstrip()
+    text = printable(text.replace("\N{NO-BREAK SPACE}", " ")).rstrip()
     return f"#{text}" if text[:1] in ("", " ") else f"# {text}"
 
 

@@ -66,6 +66,10 @@ class Changes:
                 self.tested.add(name)
             for target in filter(None, part.targets) if isinstance(part, Assignment) else ():
                 self._note(target)
+        copies = [part for part in walk(body) if isinstance(part, Assignment)]
+        for copy in copies * 2:  # twice, for what a loop carries back
+            if isinstance(copy.value, Reference) and copy.value.name in self.resized:
+                self.resized.update(target.name for target in copy.targets if target)
 
     def _note(self, target: Reference) -> None:
         self.assigned.add(target.name)

@@ -99,7 +99,9 @@ def _read_names(parts: list[object]) -> set[str]:
         if isinstance(part, Reference) and part.name == "eegh":
             unread.update(map(id, walk(part)))
     names = {part.name for part in parts if isinstance(part, Reference) and id(part) not in unread}
-    names.update(part.value for part in parts if isinstance(part, Text))  # as in save
+    for part in parts:
+        if isinstance(part, Reference) and part.name in ("save", "exist"):
+            names.update(word.value for word in walk(part) if isinstance(word, Text))
     return names.union(*(part.outputs for part in parts if isinstance(part, Function)))
 
 

@@ -132,3 +132,20 @@ def test_matrices_are_written_with_matlabs_digits():
         "both = [fileread('a.txt') fileread('b.csv')];"
     )
     assert found["both"].split("\n") == ["3.1416\t2", "3\t4", "3.14159265358979,2", ""]
+
+
+def test_epochs_that_a_script_lays_end_to_end_stay_so():
+    found = run_translated(
+        "EEG = pop_loadset('epoched.set'); cube = EEG.data; EEG.data = EEG.data(:, :);"
+        "twin = EEG; twin.setname = 'b'; means = mean(twin.data, 2); pop_saveset(EEG, 'b.set');"
+        "EEG = eeg_checkset(EEG); saved = pop_loadset('b.set');"
+        "same = isequal(EEG.data, cube) && isequal(saved.data, cube);"
+    )
+    assert found["means"].shape == (3, 1)
+    assert found["same"]
+
+
+def test_an_unused_line_of_history_is_dropped():
+    lines = "[EEG, com] = pop_reref(EEG, []); EEG = eegh(com, EEG); clear com\n"
+    assert not translate(lines).problems
+    assert translate(f"{lines}disp(com)").problems
