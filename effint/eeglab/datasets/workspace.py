@@ -202,7 +202,7 @@ def pop_newset(ALLEEG: Any, EEG: Any, CURRENTSET: Any, *pairs: Any, **keywords: 
     *pairs, **keywords
         'setname', 'comments', 'overwrite' ('on' stores it at `CURRENTSET`, and not in a new
         place), 'savenew' and 'saveold' (a file for it, and for the one it came from), and
-        'retrieve' (then make this dataset the current one). 'gui' and 'study' concern EEGLAB's
+        'retrieve' (store nothing, and return that dataset). 'gui' and 'study' concern EEGLAB's
         window.
 
     Returns
@@ -225,8 +225,6 @@ def pop_newset(ALLEEG: Any, EEG: Any, CURRENTSET: Any, *pairs: Any, **keywords: 
     places = _places(ALLEEG)
     current = [int(number) for number in read.vector("CURRENTSET", items(CURRENTSET)) if number]
     if options["retrieve"] is not None:
-        if current and not is_empty(EEG) and max(current) <= len(places):
-            places = eeg_store(places, EEG, current).ALLEEG
         found = eeg_retrieve(places, options["retrieve"])
         return Stored(places, found.EEG, found.CURRENTSET)
     if is_several(EEG):

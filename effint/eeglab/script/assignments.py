@@ -141,7 +141,7 @@ class Assignments:
         first = next((step.name for step in target.steps if isinstance(step, Field)), None)
         owner = (name, first if isinstance(first, str) else None)
         is_element = isinstance(last := target.steps[-1], Subscripts) and not last.braces
-        if not is_element or value.kind.family == "dataset" or not value.kind.is_numeric:
+        if not is_element:  # elements are copied as they are assigned
             # Another part of the same variable is a second owner too.
             is_moved = value.text.startswith("ml.remove(")
             value = self._owned(owner, replace(value, shares=value.shares * (2 - is_moved)))

@@ -149,3 +149,11 @@ def test_an_unused_line_of_history_is_dropped():
     lines = "[EEG, com] = pop_reref(EEG, []); EEG = eegh(com, EEG); clear com\n"
     assert not translate(lines).problems
     assert translate(f"{lines}disp(com)").problems
+
+
+def test_switching_datasets_stores_nothing():
+    found = run_translated(
+        "[ALLEEG, EEG] = eeg_store([], pop_loadset('epoched.set')); EEG = pop_rejepoch(EEG, 1, 0);"
+        "[ALLEEG, EEG] = pop_newset(ALLEEG, EEG, 1, 'retrieve', 1, 'study', 0);"
+    )
+    assert found["EEG"].trials == found["ALLEEG"][0].trials == 8
