@@ -104,3 +104,13 @@ def test_continuous_data_and_missing_places_are_refused(exports):
         ee.pop_erpimage(exports[1]["continuous"], 1, 1)
     with pytest.raises(InputError, match="pop_chanedit"):
         ee.pop_topoplot(exports[1]["epoched"], 1, [100])
+
+
+def test_a_channel_without_a_place_moves_no_other_in_an_erp_map(cap):
+    expected = ee.pop_topoplot(cap, 1, [300]).maps[0]
+    fields, order = effint.to_eegprep(cap), np.roll(np.arange(11), 1)  # the unplaced one first
+    fields["data"], fields["chanlocs"] = (
+        fields["data"][order],
+        [fields["chanlocs"][i] for i in order],
+    )
+    np.testing.assert_allclose(ee.pop_topoplot(fields, 1, [300]).maps[0], expected, atol=1e-9)
