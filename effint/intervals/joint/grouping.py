@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from effint._support.numbers import FloatArray
-from effint.intervals.joint.clock import Group, align, support_from
+from effint.intervals.joint.clock import Frame, Group, align, support_from
 from effint.intervals.joint.screening import Finding
 from effint.intervals.joint.streams import Stream
 from effint.intervals.joint.templates import Track
@@ -14,17 +13,17 @@ _CLEAR_GAIN, _CLEAR_SHARE = 5.0, 0.25
 
 
 def group_streams(
-    findings: Sequence[Finding], tracks: Mapping[Stream, Track], shifts: FloatArray
+    findings: Sequence[Finding], tracks: Mapping[Stream, Track], frame: Frame
 ) -> list[Group]:
     """Put every stream in one group, each of which is led by the streams of some findings."""
     units = _units(findings)
     if len(units) == 1:
         return [Group(units[0], tuple(name for name in tracks if name not in units[0]))]
-    groups = [(units[0], align(tracks, Group(units[0]), shifts))]
+    groups = [(units[0], align(tracks, Group(units[0]), frame))]
     for unit in units[1:]:
-        alone = align(tracks, Group(unit), shifts)
+        alone = align(tracks, Group(unit), frame)
         for index, (leaders, own) in enumerate(groups):
-            pooled = align(tracks, Group(leaders + unit), shifts)
+            pooled = align(tracks, Group(leaders + unit), frame)
             clear = _CLEAR_GAIN + _CLEAR_SHARE * max(min(own.evidence, alone.evidence), 0)
             if own.evidence + alone.evidence < pooled.evidence + clear:
                 groups[index] = leaders + unit, pooled

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.intervals.joint.clock import Group
+from effint.intervals.joint.clock import Frame, Group
 from effint.intervals.joint.epochs import Epochs
 from effint.intervals.joint.grouping import group_streams
 from effint.intervals.joint.screening import Finding, screen
 from effint.intervals.joint.sources import Source
 from effint.intervals.joint.streams import Stream
-from effint.intervals.joint.timers import Background, Frame, Timer
+from effint.intervals.joint.timers import Background, Timer
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Plan:
             if band and whitener.amplitudes
         }
         findings = screen(known.whiteners[None](epochs.wave()), amplitudes, *frame)
-        return cls(frame, findings, group_streams(findings, known.tracks, frame.shifts))
+        return cls(frame, findings, group_streams(findings, known.tracks, frame))
 
     @property
     def streams(self) -> list[Stream]:

@@ -10,12 +10,13 @@ from effint._support.jit import map_threads
 from effint._support.numbers import FloatArray, IntArray, nearest_int
 from effint._support.progress import progress_bar
 from effint.errors import InputError
+from effint.intervals.joint.clock import Frame
 from effint.intervals.joint.epochs import Epochs
 from effint.intervals.joint.learning import Learned, Plan, in_signal_units
 from effint.intervals.joint.measuring import Measured, measure
 from effint.intervals.joint.reading import Montage, Reader
 from effint.intervals.joint.streams import BANDS, Stream
-from effint.intervals.joint.timers import Background, Frame
+from effint.intervals.joint.timers import Background
 from effint.intervals.method import Method
 from effint.intervals.responses import KINDS, Response, split_half_reliability
 from effint.intervals.result import EVIDENCE, TIMING, Intervals

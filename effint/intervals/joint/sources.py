@@ -12,10 +12,10 @@ from scipy import fft, linalg
 from scipy.ndimage import gaussian_filter1d
 
 from effint._support.numbers import BoolArray, FloatArray
+from effint.intervals.joint.clock import Frame
 from effint.intervals.joint.epochs import WAVE_RATE, Band, Epochs, Series, Span
 from effint.intervals.joint.screening import Finding
 from effint.intervals.joint.streams import calm_weights, covariance_of, inverse_root
-from effint.intervals.joint.timers import Frame
 
 _ENVELOPE_SMOOTHING = 0.025  # of the window: bridges the zero between two peaks of one wave
 _COURSE_SMOOTHING = 0.015  # seconds; evoked peaks keep their height

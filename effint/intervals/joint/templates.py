@@ -4,6 +4,9 @@ In white noise of unit variance, the log likelihood ratio of a template W at the
 Σ x(t + τ)·W(t) − ½ Σ W(t)². Everything here is done on spectra, where a shift is a phase.
 """
 
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -67,23 +70,22 @@ class Track:
         energy = fft.rfft(np.sum(fft.irfft(template, self.size) ** 2, axis=0))
         return self._at_shifts(self._valid[trials] * energy.conj())
 
-    def noise(self, template: Spectra, posteriors: Singles, count: int) -> Singles:
-        """`matches` without a response: (count, trials, shifts).
-
-        The noise is each trial's own, less its response, reversed in time and rotated.
-        """
+    def noise(self, template: Spectra, posteriors: Singles, count: int) -> Iterator["Track"]:
+        """Copies without a response: each trial less its own, reversed in time and rotated."""
         series, steps = self.series, self.series.values.shape[-1]
         fitted = fft.irfft(template * (posteriors @ self._turns).conj()[:, None], self.size)
         rest = series.values - fitted[..., :steps]
         lengths = series.valid.sum(axis=1, keepdims=True).clip(1)
         firsts = series.valid.argmax(axis=1)[:, None]
-        found = []
         for turn in (np.arange(count) + 0.5) / count:
             order = firsts + (np.rint(turn * lengths).astype(int) - np.arange(steps)) % lengths
             values = np.take_along_axis(rest, order[:, None], axis=2) * series.valid[:, None]
-            products = fft.rfft(values, self.size) * template.conj()
-            found.append(self._at_shifts(products.sum(axis=1)))
-        return np.array(found)
+            other = copy(self)
+            other.series, other.spectra = (
+                replace(series, values=values),
+                fft.rfft(values, self.size),
+            )
+            yield other
 
     def _at_shifts(self, products: Spectra) -> Singles:
         return ((products * self._weights) @ self._turns.T).real

@@ -7,29 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.intervals.joint.clock import TEMPER, Group, align, infer, log_prior, shifts_for
-from effint.intervals.joint.epochs import Epochs, Singles, Span, Spectra
+from effint.intervals.joint.clock import TEMPER, Frame, Group, align, infer, log_prior
+from effint.intervals.joint.epochs import Epochs, Singles, Spectra
+from effint.intervals.joint.plateaus import Plateau
 from effint.intervals.joint.streams import Stream, Whitener
 from effint.intervals.joint.templates import Track
 
 _NOISE_COPIES = 6  # of each trial, for p-values and reliability
-
-
-class Frame(NamedTuple):
-    """Where responses are sought, and what they are compared with; in seconds."""
-
-    window: Span
-    baseline: Span
-
-    @property
-    def shifts(self) -> FloatArray:
-        """The shifts that are tried."""
-        return shifts_for(self.window)
-
-    @property
-    def support(self) -> Span:
-        """Where a template may be other than zero."""
-        return self.window
 
 
 class Background(NamedTuple):
@@ -44,7 +28,7 @@ class Background(NamedTuple):
         background = cls({}, {})
         for name in streams:
             background.whiteners[name], white = Whitener.learn(name, epochs.series(name))
-            background.tracks[name] = Track(white, frame.shifts, frame.support)
+            background.tracks[name] = Track(white, frame.shifts, frame.window)
         return background
 
 
@@ -66,14 +50,17 @@ class Timer:
     whiteners: Mapping[Stream, Whitener]
     templates: Mapping[Stream, Spectra]
     sd: float  # of the prior
+    plateau: Plateau
+    plateau_share: float
 
     @classmethod
     def learn(cls, known: Background, group: Group, frame: Frame) -> tuple["Timer", FloatArray]:
         """Learn a group's templates; also return the shifts of the trials that they came from."""
-        found = align(known.tracks, group, frame.shifts)
+        found = align(known.tracks, group, frame)
         templates = {name: known.tracks[name].template(found.posteriors) for name in group.streams}
         whiteners = {name: known.whiteners[name] for name in templates}
-        return cls(frame, whiteners, templates, found.sd), found.posteriors @ frame.shifts
+        timer = cls(frame, whiteners, templates, found.sd, found.plateau, found.plateau_share)
+        return timer, found.posteriors @ frame.shifts
 
     @property
     def prior(self) -> FloatArray:
@@ -86,14 +73,31 @@ class Timer:
         return float(np.exp(self.prior) @ self.frame.shifts**2)
 
     def __call__(self, epochs: Epochs) -> Timed:
-        shifts, support = self.frame.shifts, self.frame.support
-        tracks = {n: Track(w(epochs.series(n)), shifts, support) for n, w in self.whiteners.items()}
-        energies = {name: tracks[name].energies(own) for name, own in self.templates.items()}
-        ratios = {n: tracks[n].matches(own) - energies[n] / 2 for n, own in self.templates.items()}
+        tracks = {
+            name: Track(whitener(epochs.series(name)), self.frame.shifts, self.frame.window)
+            for name, whitener in self.whiteners.items()
+        }
+        energies = {name: self.energies(name, track) for name, track in tracks.items()}
+        ratios = {
+            name: self.matches(name, own) - energies[name] / 2 for name, own in tracks.items()
+        }
         pooled = TEMPER * np.sum(list(ratios.values()), axis=0)
         posteriors = infer(pooled, self.prior)[0]
-        noise = {
-            name: tracks[name].noise(template, posteriors, _NOISE_COPIES)
-            for name, template in self.templates.items()
-        }
+        noise = {}
+        for name, track in tracks.items():
+            copies = track.noise(self.templates[name], posteriors, _NOISE_COPIES)
+            noise[name] = np.array([self.matches(name, copy) for copy in copies])
         return Timed(ratios, noise, energies, pooled, posteriors)
+
+    def matches(self, name: Stream, track: Track) -> Singles:
+        """The part of a stream's log ratios that depends on the data: (trials, shifts)."""
+        free = track.matches(self.templates[name])
+        return self._mixed(free, self.plateau.matches(name, track.series)) if name else free
+
+    def energies(self, name: Stream, track: Track) -> Singles:
+        """Twice the part that does not."""
+        free = track.energies(self.templates[name])
+        return self._mixed(free, self.plateau.energies(name, track.series)) if name else free
+
+    def _mixed(self, free: Singles, simple: Singles) -> Singles:
+        return (free + self.plateau_share * (simple - free)).astype(np.float32)
