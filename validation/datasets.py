@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from effint import EffintWarning, InputError, eeglab
-from effint.eeglab.datasets.calls import as_matlab
+from effint.eeglab.datasets.calls import as_loaded, as_matlab
 from matlab_bridge import Dataset
 from matlab_bridge.dataset.structure import Origin
 from matlab_bridge.matfile import read_mat
@@ -162,7 +162,7 @@ def run_case(case: Mapping[str, Any], inputs: Mapping[str, Dataset]) -> Outcome:
     if steps[-1][0] == "eeg_getdatact":
         return Outcome(*about, sample_error(first, theirs), found)
     if steps[-1][0] == "pop_loadset":  # which here leaves the ICA as it was stored
-        first = eeglab.eeg_checkset(first)
+        first = as_loaded(first)
     found += _dataset_differences(first, theirs, steps)
     return Outcome(*about, sample_error(first.data, first_record(theirs["data"])), found)
 
@@ -180,7 +180,7 @@ def run_cases(path: Path = EXPORTS) -> list[Outcome]:
             Path(file["name"]).write_bytes(file["bytes"].astype(np.uint8).tobytes())
         for file_path in EXPORTS.parent.glob("*.set"):
             loaded = eeglab.pop_loadset(shutil.copy(file_path, folder))
-            inputs[f"reference_{file_path.stem}"] = eeglab.eeg_checkset(loaded)
+            inputs[f"reference_{file_path.stem}"] = as_loaded(loaded)
         return [run_case(first_record(case), inputs) for case in export["cases"].flat]
 
 

@@ -31,7 +31,7 @@ evalc('known.reference_continuous = pop_loadset(''continuous.set'');');
 evalc('known.reference_epoched = pop_loadset(''epoched.set'');');
 cases = {};
 if count == 0
-    list = [fixed_cases(), file_cases()];
+    list = [fixed_cases(), file_cases(), rescaling_cases()];
     for n = 1:numel(list)
         try
             cases{end + 1} = run_case(known, list{n}{1}, list{n}(2:end), 0);
@@ -229,6 +229,29 @@ steps = {
 for n = 1:numel(steps)
     list{end + 1} = {'continuous' steps{n}};
 end
+end
+
+function list = rescaling_cases()
+% After an average reference, each of EEGLAB's checks changes the ICA's scale again.
+store = {'eeg_store' '@ALLEEG' '@EEG' 0};
+both = {
+    {{'pop_select' 'channel' 2}}, {{'pop_select' 'time' [0.2 1.5]}}, {{'pop_resample' 125}}, {{'pop_eegfiltnew' [] 30}}, ...
+    {{'pop_epoch' {} [-0.2 0.3]}}, {{'pop_reref' [2 1] 'keepref' 'on'}}, ...
+    {{'pop_mergeset' '@EEG' 1}}, {store store {'pop_mergeset' '@ALLEEG' [1 2] 1}}, {{'pop_editset' 'setname' 'new'}}, ...
+    {{'pop_saveset' 'filename' 'two.set' 'savemode' 'twofiles'} {'pop_loadset' 'two.set'}}, ...
+    {{'pop_saveset' 'filename' 'one.set' 'savemode' 'onefile'} {'pop_loadset' 'one.set'}}, ...
+    {{'eeg_checkset' 'makeur'}}, {{'pop_chanedit' 'lookup' 'standard_1005.elc'}}, {{'pop_subcomp' 1} {'eeg_checkset'}}};
+list = {
+    {'reference_continuous' {'eeg_eegrej' [100 400]}}, {'reference_continuous' {'pop_select' 'time' [0 0.5]}}, ...
+    {'continuous' {'pop_select' 'notime' [1 2]}}, {'continuous' {'pop_epoch' {} [-0.5 1]}}, ...
+    {'epoched' {'pop_interp' [2 5]}}, ...
+    {'reference_epoched' {'pop_selectevent' 'event' 1:5 'renametype' 'new'}}, ...
+    {'reference_epoched' {'pop_rejepoch' [1 2] 0}}, {'reference_epoched' {'pop_rejepoch' [] 0}}, ...
+    {'reference_epoched' {'pop_eegthresh' 1 1:3 -1e4 1e4 0 1 0 1}}, {'reference_epoched' {'pop_eegthresh' 1 1:3 -9 9 0 1 0 0}}};
+for n = 1:numel(both)
+    list = [list, {[{'reference_continuous'} both{n}], [{'reference_epoched'} both{n}]}];
+end
+list = cellfun(@(own) [own(1), {{'pop_reref' []}}, own(2:end)], list, 'UniformOutput', false);
 end
 
 function step = random_step(EEG, name)

@@ -22,9 +22,15 @@ from matlab_bridge.matfile.values import (
     to_matlab,
 )
 
+# How often EEGLAB checks the whole dataset when it checks the events, if there are any.
+EVENT_CHECKS = 2
 
-def check_dataset(dataset: Dataset) -> None:
-    """Correct the sizes and times, the channel table and the ICA, and add any missing field."""
+
+def check_dataset(dataset: Dataset, checks: int = 1) -> None:
+    """Correct the sizes and times, the channel table and the ICA, and add any missing field.
+
+    `checks` is how often EEGLAB would rescale the ICA.
+    """
     fields = dataset.fields
     for name, blank in defaults.blank_fields().items():
         fields.setdefault(name, blank)
@@ -36,11 +42,12 @@ def check_dataset(dataset: Dataset) -> None:
     events = records_of(fields["event"])
     if not events:
         fields["event"] = empty()
-    elif len({isinstance(event.get("type"), str) for event in events}) > 1:
+    elif _has_mixed_types(events):
         write_events(dataset, events)
+        checks += EVENT_CHECKS
     if "urevent" in getattr(fields["urevent"], "names", ()):
         fields["urevent"].remove_field("urevent")
-    settle_decomposition(fields, dataset.nbchan)
+    settle_decomposition(fields, dataset.nbchan, checks)
     check_channels(dataset)
     for table, blanks in (("reject", defaults.REJECT), ("stats", defaults.STATS)):
         present = first_record(fields[table])
@@ -48,6 +55,10 @@ def check_dataset(dataset: Dataset) -> None:
     components = len(np.atleast_2d(fields["icaweights"])) if dataset.has_ica else 0
     if np.size(first_record(fields["reject"])["gcompreject"]) != components:
         set_fields(fields, "reject", {"gcompreject": to_matlab(np.zeros(components))})
+
+
+def _has_mixed_types(events: list[Record]) -> bool:
+    return len({isinstance(event.get("type"), str) for event in events}) > 1
 
 
 def _check_sizes(dataset: Dataset) -> None:
@@ -93,10 +104,9 @@ def check_events(dataset: Dataset, records: list[Record] | None = None) -> None:
             event.pop("epoch", None)
     for event in events:
         event.update({name: to_matlab(raw) for name, raw in event.items() if is_numeric(raw)})
+    checks = EVENT_CHECKS * (bool(events) + _has_mixed_types(events))
     write_events(dataset, events)
-    check_dataset(dataset)
-    if events:  # EEGLAB checks twice, which matters with more components than channels
-        settle_decomposition(dataset.fields, dataset.nbchan)
+    check_dataset(dataset, checks)
 
 
 def _inside(dataset: Dataset, events: list[Record]) -> list[Record]:

@@ -65,7 +65,10 @@ def _scales(ica: Decomposition) -> NDArray[np.float64] | None:
     """What gives each map an RMS of 1; None where EEGLAB leaves the scale alone."""
     if np.abs(pseudoinverse(ica.unmixing) - ica.mixing).mean() >= _RESCALE_TOLERANCE:
         return None
-    return np.sqrt((ica.mixing**2).mean(axis=0))[:, np.newaxis]
+    squares = ica.mixing**2
+    if len(squares) == 1:  # MATLAB's mean of a single row is one number
+        squares = np.full_like(squares, squares.mean())
+    return np.sqrt(squares.mean(axis=0))[:, np.newaxis]
 
 
 def stored_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
@@ -88,15 +91,20 @@ def stored_decomposition(fields: dict[str, Any], nbchan: int) -> Decomposition:
     return Decomposition(unmixing, mixing, channels)
 
 
-def settle_decomposition(fields: dict[str, Any], nbchan: int) -> None:
-    """Store the ICA as EEGLAB holds it: complete, and with maps whose RMS is 1."""
+def settle_decomposition(fields: dict[str, Any], nbchan: int, checks: int = 1) -> None:
+    """Store the ICA as EEGLAB holds it after some `checks`: complete, and its maps' RMS 1.
+
+    Each check rescales. Their number matters once the maps have lost rank, as by a new reference.
+    """
     if is_empty(fields.get("icaweights")) or is_empty(fields.get("icasphere")):
         fields.update({name: empty() for name in (*_MATRICES, "icaact")})
         return
     ica = stored_decomposition(fields, nbchan)
     fields.update(icawinv=to_matlab(ica.mixing), icachansind=to_matlab(ica.channels + 1))
-    scales = _scales(ica)
-    if scales is not None and np.abs(scales - 1).max() > _SETTLED:
+    for _ in range(checks):
+        scales = _scales(stored_decomposition(fields, nbchan))
+        if scales is None or np.abs(scales - 1).max() <= _SETTLED:
+            break
         weights = _matrix(fields, "icaweights") * scales
         mixing = pseudoinverse(weights @ _matrix(fields, "icasphere"))
         fields.update(icaweights=to_matlab(weights), icawinv=to_matlab(mixing), icaact=empty())

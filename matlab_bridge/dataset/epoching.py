@@ -28,7 +28,7 @@ def cut_epochs(
     events: NDArray[np.int64],
     limits: tuple[float, float],
     value_limits: tuple[float, float] = (-np.inf, np.inf),
-) -> tuple[Dataset, NDArray[np.int64]]:
+) -> tuple[Dataset, NDArray[np.int64], int]:
     """Return a new dataset with an epoch around each usable event.
 
     An epoch is dropped if it leaves the data or its parent epoch, holds a boundary event,
@@ -50,6 +50,8 @@ def cut_epochs(
     epochs : Dataset
     kept : ndarray
         The positions in `events`, from 0, that gave an epoch.
+    broken : int
+        How many epochs held a boundary.
     """
     span = limits[0] * dataset.srate, limits[1] * dataset.srate
     first = round_half_away(span[0])
@@ -104,7 +106,7 @@ def cut_epochs(
     _follow_trials(result, dataset.trials, (starts[kept] // length).astype(np.int64))
     _note_parent(result)
     result.fields["saved"] = "no"
-    return result, kept
+    return result, kept, int(np.sum(inside & ~whole))
 
 
 def round_half_away(value: float) -> int:

@@ -22,6 +22,8 @@ Outputs = TypeVar("Outputs", bound=type)
 
 # A call with more numbers than this, such as a whole recording, is only noted in the history.
 _LONGEST_LITERAL = 20_000
+# How often EEGLAB's pop_loadset rescales the ICA of a .set that holds its samples.
+_LOAD_CHECKS = 2
 
 
 def stands_for_dataset(outputs: Outputs) -> Outputs:
@@ -50,7 +52,8 @@ def as_loaded(EEG: object) -> Dataset:
     dataset = load_recording(EEG).copy()
     if not dataset.origin.checked and dataset.has_ica:
         with suppress(MatlabFileError):  # an ICA that does not fit is reported where it is used
-            settle_decomposition(dataset.fields, dataset.nbchan)
+            one_file = dataset.path and not dataset.origin.two_files
+            settle_decomposition(dataset.fields, dataset.nbchan, _LOAD_CHECKS if one_file else 1)
     dataset.origin = replace(dataset.origin, checked=True)
     return dataset
 

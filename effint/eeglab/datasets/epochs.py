@@ -13,6 +13,7 @@ from effint.eeglab.datasets.calls import edits_dataset, stands_for_dataset
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
 from effint.errors import InputError
 from matlab_bridge import Dataset, MatlabFileError
+from matlab_bridge.dataset.consistency import EVENT_CHECKS
 from matlab_bridge.dataset.decomposition import settle_decomposition
 from matlab_bridge.dataset.epoching import cut_epochs
 from matlab_bridge.matfile.values import as_text
@@ -72,12 +73,13 @@ def pop_epoch(
         selected &= np.isin(np.arange(len(order)), numbers)
         if not selected.any():
             raise InputError("'eventindices' holds no event of the given types.")
-    result, kept = cut_epochs(dataset, order[selected], limits, options["valuelim"])
+    result, kept, broken = cut_epochs(dataset, order[selected], limits, options["valuelim"])
     default_name = f"{dataset.setname} epochs" if dataset.setname else ""
     result.fields["setname"] = options["newname"] if "newname" in given else default_name
     with suppress(MatlabFileError):  # epochs need no ICA, so one that does not fit stays as it is
-        for _ in range(2 * result.has_ica):  # as often as EEGLAB rescales here
-            settle_decomposition(result.fields, result.nbchan)
+        if result.has_ica:  # EEGLAB checks the events again after dropping broken epochs
+            checks = EVENT_CHECKS * (bool(result.event_types) + bool(broken))
+            settle_decomposition(result.fields, result.nbchan, checks)
     return Epoched(result, kept + 1)
 
 

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from effint.eeglab import options as read
-from effint.eeglab.datasets.arguments import channels, items
-from effint.eeglab.datasets.calls import independent, is_several
+from effint.eeglab.datasets.arguments import channels, items, warn
+from effint.eeglab.datasets.calls import as_loaded, independent, is_several
 from effint.eeglab.options import Option, gather_options, read_options
 from effint.errors import InputError
 from effint.recordings.loading import load_recording
-from matlab_bridge import Dataset, read_set, write_set
-from matlab_bridge.dataset.decomposition import remove_decomposition
+from matlab_bridge import Dataset, MatlabFileError, read_set, write_set
+from matlab_bridge.dataset.consistency import check_events
+from matlab_bridge.dataset.decomposition import remove_decomposition, settle_decomposition
 from matlab_bridge.dataset.selecting import keep_channels
 from matlab_bridge.dataset.writing import target_files
 from matlab_bridge.matfile.values import as_text
@@ -66,7 +67,8 @@ def pop_saveset(EEG: Any, *arguments: Any, **keywords: Any) -> Dataset:
     *arguments, **keywords
         The file is named as for `pop_loadset`; 'filepath' alone keeps ``EEG.filename``.
         'savemode' is 'onefile', 'twofiles', or 'resave' for the file that it was last read from
-        or saved to; 'version' is '6', '7' or '7.3'. By default both are as they were.
+        or saved to; 'version' is '6', '7' or '7.3'. By default both are as they were. 'check',
+        'on' first makes the events consistent, as `eeg_checkset` does.
 
     Returns
     -------
@@ -86,6 +88,8 @@ def pop_saveset(EEG: Any, *arguments: Any, **keywords: Any) -> Dataset:
     dataset = load_recording(EEG)
     options = _file_options("pop_saveset", arguments, keywords, _SAVE_OPTIONS)
     path = _target(dataset, options)
+    if options["check"] or dataset.origin.checked:
+        dataset = _checked(dataset, events_too=options["check"])
     two_files = {"onefile": False, "twofiles": True}.get(options["savemode"])
     write_set(dataset, path, overwrite=True, two_files=two_files, version=options["version"])
     header, *samples = (own.absolute() for own in target_files(dataset, path, two_files))
@@ -99,6 +103,21 @@ def pop_saveset(EEG: Any, *arguments: Any, **keywords: Any) -> Dataset:
         edited=False,
     )
     return saved
+
+
+def _checked(dataset: Dataset, *, events_too: bool) -> Dataset:
+    """Rescale as EEGLAB does before saving. Fields that disagree are saved as they are."""
+    copy = as_loaded(dataset)
+    try:
+        if events_too:
+            check_events(copy)
+        if copy.has_ica:
+            settle_decomposition(copy.fields, copy.nbchan)
+    except MatlabFileError as error:
+        if events_too:
+            warn(f"The check failed, so the dataset is saved as it is: {error}.")
+        return dataset
+    return copy
 
 
 def _target(dataset: Dataset, options: dict[str, Any]) -> Path:

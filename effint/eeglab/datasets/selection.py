@@ -16,7 +16,7 @@ from effint.eeglab.datasets.calls import (
     is_several,
     note_call,
 )
-from effint.eeglab.datasets.workspace import stored_datasets
+from effint.eeglab.datasets.workspace import eeg_retrieve, stored_datasets
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
 from effint.errors import InputError
 from effint.recordings.loading import load_recording
@@ -222,6 +222,8 @@ def pop_mergeset(INEEG1: Any, INEEG2: Any, keepall: Any = 0) -> Dataset:
     by_number = is_several(INEEG1) or isinstance(INEEG2, int | float | np.number)
     if by_number:
         first, *others = stored_datasets(INEEG1, INEEG2)
+        if keep_ica:
+            first = eeg_retrieve([first], 1).EEG
     else:
         first, others = load_recording(INEEG1), [load_recording(INEEG2)]
     if not others:

@@ -22,7 +22,7 @@ from matlab_bridge.dataset.channels import (
     list_channels,
     listed_channels,
 )
-from matlab_bridge.dataset.consistency import check_dataset
+from matlab_bridge.dataset.consistency import EVENT_CHECKS, check_dataset
 from matlab_bridge.dataset.decomposition import (
     keep_components,
     settle_decomposition,
@@ -83,6 +83,8 @@ def pop_reref(EEG: Any, ref: Any = None, *pairs: Any, **keywords: Any) -> Datase
     whole = Dataset({"chanlocs": struct_array([*channel_records(EEG), *restored])})
     whole.fields["nbchan"] = float(EEG.nbchan + len(restored))
     reference = channels("ref", ref, whole)
+    if not any(isinstance(item, str) for item in items(ref)):  # their order names the reference
+        reference = indices("ref", ref, whole.nbchan, "channels")
     excluded = channels("exclude", options["exclude"], whole)
     helpers = _helper_channels(EEG, given.get("interpchan", "off"))
     if helpers and not reference.size:
@@ -94,8 +96,7 @@ def pop_reref(EEG: Any, ref: Any = None, *pairs: Any, **keywords: Any) -> Datase
         shares = np.isin(np.arange(wider.nbchan), excluded, invert=True)[np.newaxis]
         average = mix(shares / shares.sum(), wider.samples, np.arange(wider.nbchan))
         samples = EEG.samples - shares.T[: EEG.nbchan] * average
-        for _ in range(3):  # as often as EEGLAB rescales here
-            settle_decomposition(EEG.fields, EEG.nbchan)
+        settle_decomposition(EEG.fields, EEG.nbchan, 1 + EVENT_CHECKS)
     targets = np.setdiff1d(np.arange(whole.nbchan), excluded)
     if EEG.has_ica and set(EEG.icachansind.ravel() - 1) != set(targets[targets < EEG.nbchan]):
         set_ica_aside(EEG)
@@ -200,8 +201,7 @@ def _count_as_removed(dataset: Dataset, bad: IntArray) -> None:
     keep_channels(measured, good)
     list_channels(dataset, "removedchans", listed_channels(measured, "removedchans"))
     if dataset.has_ica:
-        for _ in range(2):  # as often as EEGLAB rescales here
-            settle_decomposition(measured.fields, measured.nbchan)
+        settle_decomposition(measured.fields, measured.nbchan, EVENT_CHECKS)
         for name in measured.fields.keys() & {
             "icaweights",
             "icasphere",

@@ -184,6 +184,7 @@ def eeg_retrieve(ALLEEG: Any, index: Any) -> Retrieved:
     True
     """
     datasets = [eeg_checkset(one, "loaddata") for one in stored_datasets(ALLEEG, index)]
+    datasets = [eeg_checkset(one) for one in datasets]  # EEGLAB stores them again
     numbers = [int(number) for number in items(index)]
     if len(datasets) == 1:
         return Retrieved(datasets[0], _places(ALLEEG), numbers[0])
