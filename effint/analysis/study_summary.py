@@ -22,12 +22,14 @@ class Cell(NamedTuple):
     coverage: FloatArray  # (subjects, BINS): the share of intervals that cover each time
 
 
-def summarise(result: DatasetIntervals) -> dict[str, dict[str, Any]]:
-    """Describe each event type's intervals; where there are p-values, those below 0.05."""
+def summarise(result: DatasetIntervals, column: int | None = None) -> dict[str, dict[str, Any]]:
+    """Describe each event type's intervals: one column's, or all that lack a p of 0.05 or more."""
     edges, summary = np.linspace(*result.window, BINS + 1), {}
     for kind in dict.fromkeys(result.event_types):
         searched = np.isfinite(result.onset) & (np.array(result.event_types) == kind)[:, None]
         counted = searched & ~(result.pvalue >= 0.05)
+        if column is not None:
+            counted = searched = searched & (np.arange(searched.shape[1]) == column)
         onset, offset = np.sort(result.onset[counted]), np.sort(result.offset[counted])
         covering = np.searchsorted(onset, edges[1:]) - np.searchsorted(offset, edges[:-1])
         spans = (onset, offset, result.duration[counted])

@@ -18,6 +18,7 @@ COMMANDS = {
     "info": "describe a dataset: events, channels, ICA and stored results",
     "run": "find each trial's effective intervals and write them to a .set",
     "report": "write an HTML report of a stored result",
+    "stats": "test whether intervals differ by a condition, or follow reaction time",
     "study": "run a whole study, folder or BIDS dataset",
     "compare": "check results exported from MATLAB against effint's",
     "translate": "translate an EEGLAB script, or a dataset's history, to Python",

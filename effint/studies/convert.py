@@ -18,6 +18,7 @@ from effint.recordings.run_settings import USER_KEYS, Settings, switch
 from effint.recordings.typed import match_typed
 from effint.storage.outputs import same_file
 from effint.storage.settings_file import overridden, read_settings_file
+from effint.storage.study_record import read_record
 from effint.studies import products
 from effint.studies.scheduling import run_tasks
 from effint.studies.sources import STATE_FOLDER, Member, find_members
@@ -38,6 +39,9 @@ class StudyResult:
 
     folder: Path
     files: list[FileOutcome]
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
 
     @property
     def failed(self) -> list[FileOutcome]:
@@ -129,8 +133,8 @@ def convert_study(
 ) -> StudyResult:
     """`run_study` with settings as users type them. ``report`` hears of each file as it ends."""
     if len(sources) == 1 and sources[0].suffix.lower() == ".json":
-        sources, recorded = products.read_record(sources[0])
-        given = overridden(recorded, given)
+        record = read_record(sources[0])
+        sources, given = record["sources"], overridden(record["settings"], given)
     sources = [Path(os.path.normpath(path.expanduser().absolute())) for path in sources]
     job, jobs = _job(output.expanduser().absolute(), given, overwrite), _jobs(given.get("jobs", 1))
     members = find_members(sources, job.folder)

@@ -9,25 +9,24 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from effint._support.text import read_text
 from effint._support.version import __version__
+from effint.analysis.study_responses import group_responses, response_columns
 from effint.analysis.study_summary import group_cells, summary_columns
-from effint.errors import InputError
 from effint.plots.figures import figure_writer
-from effint.plots.group import plot_group
+from effint.plots.group import plot_group, plot_group_responses
 from effint.recordings.fields import free_names
 from effint.storage.outputs import write_outputs
 from effint.storage.settings_file import settings_text
+from effint.storage.study_record import DESIGN, FORMAT, RECORD
 from effint.storage.tables import as_cell, write_csv, write_rows
-from effint.studies.sources import DESIGN, Member
+from effint.studies.sources import Member
 from effint.studies.state import State
 from effint.studies.work import FileOutcome, Job
 from matlab_bridge.dataset.study import write_study
 
-FORMAT = 1
 TABLE, SUMMARY, FIGURE = "intervals.csv", "summary.csv", "summary.png"
-RECORD, SETTINGS = "record.json", "settings.toml"
-PRODUCTS = (TABLE, SUMMARY, FIGURE, RECORD, SETTINGS)
+SETTINGS, MATCHES = "settings.toml", "matches.csv"
+PRODUCTS = (TABLE, SUMMARY, FIGURE, RECORD, SETTINGS, MATCHES)
 _LIBRARIES = ("numpy", "scipy", "numba", "python-picard", "scikit-learn", "mne")
 
 
@@ -36,7 +35,7 @@ def write_products(
 ) -> None:
     """Write them from the files' notes, one file at a time."""
 
-    rows, summaries, finished, replaced = [], [], [], False
+    rows, summaries, responses, finished, replaced = [], [], [], [], False
     for member in {member.path: member for member in members}.values():
         outcome, state = outcomes[member.path], State(job.folder, member)
         notes = state.read() if outcome.status != "failed" else {}
@@ -45,6 +44,8 @@ def write_products(
         if "summary" in notes:
             replaced |= notes["replaced_ica"]
             summaries.append((member.output.as_posix(), design, notes["summary"]))
+            if "responses" in notes:
+                responses.append((member.output.as_posix(), design, notes["responses"]))
             finished.append(([member.output.as_posix(), *design.values()], state.table))
     record = {
         "format": FORMAT,
@@ -59,9 +60,15 @@ def write_products(
         RECORD: lambda path: path.write_text(text, "utf-8", "backslashreplace"),
         SETTINGS: lambda path: path.write_text(settings_text(job.user_settings()), "utf-8"),
     }
-    if cells := group_cells(summaries):
-        window, method = job.settings.window, job.settings.method
+    window, method = job.settings.window, job.settings.method
+    if finished:
         writers[TABLE] = lambda path: _write_table(path, finished)
+    if responses:
+        group = group_responses(responses)
+        writers[MATCHES] = lambda path: write_csv(path, group.matches)
+        writers[SUMMARY] = lambda path: write_csv(path, response_columns(group))
+        writers[FIGURE] = figure_writer(lambda: plot_group_responses(group, window))
+    elif cells := group_cells(summaries):
         writers[SUMMARY] = lambda path: write_csv(path, summary_columns(cells))
         writers[FIGURE] = figure_writer(lambda: plot_group(cells, window, method))
     for name in set(PRODUCTS) - set(writers):  # an earlier run's would contradict the record
@@ -72,17 +79,6 @@ def write_products(
         own = [outcomes[member.path] for member in members]
         paths = [outcome.input if outcome.status == "failed" else outcome.output for outcome in own]
         write_study(sources[0], job.folder / sources[0].name, paths, replaced)
-
-
-def read_record(path: Path) -> tuple[list[Path], dict[str, Any]]:
-    """Return the inputs and the settings of an earlier run."""
-    try:
-        record = json.loads(read_text(path))
-        if record["format"] > FORMAT:
-            raise InputError(f"{path} has format {record['format']}; upgrade effint to read it.")
-        return list(map(Path, record["sources"])), dict(record["settings"])
-    except (json.JSONDecodeError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{path} is not the {RECORD} of an effint study.") from None
 
 
 def _record_row(

@@ -10,10 +10,10 @@ from effint._support.text import read_text
 from effint.errors import InputError
 from effint.recordings import bids
 from effint.recordings.formats.registry import is_recording
+from effint.storage.study_record import DESIGN
 from matlab_bridge.dataset.study import read_study
 
 STATE_FOLDER = ".effint"
-DESIGN = ("subject", "session", "condition", "group")
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import numpy as np
 
 from effint._support.jit import limit_threads
 from effint._support.version import __version__
+from effint.analysis.study_responses import describe_responses
 from effint.analysis.study_summary import summarise
 from effint.errors import InputError
 from effint.pipeline import analyse, plan_trials
@@ -32,8 +33,9 @@ from effint.recordings.signals import (
 from effint.recordings.steps import with_steps
 from effint.storage.outputs import Writers, check_outputs, write_outputs
 from effint.storage.record import dataset_with_result
+from effint.storage.study_record import DESIGN
 from effint.storage.tables import interval_columns, write_csv
-from effint.studies.sources import DESIGN, Member
+from effint.studies.sources import Member
 from effint.studies.state import Prints, State, fingerprints
 from matlab_bridge import Dataset, MatlabFileError
 from matlab_bridge.dataset.writing import target_files
@@ -210,6 +212,7 @@ def _convert(task: Task, member: Member, shared: "_SharedIca", outcome: FileOutc
         warnings=outcome.warnings,
         replaced_ica=old_ica is not None and not np.array_equal(old_ica, result.dataset.icaweights),
         summary=summarise(result),
+        **({"responses": describe_responses(result)} if len(result.channels) else {}),
     )
 
 

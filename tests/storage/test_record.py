@@ -94,7 +94,7 @@ def test_absent_newer_and_damaged_records(tmp_path):
 
 def test_files_stored_in_format_1_still_open():
     from effint.storage.settings_file import read_settings_file
-    from effint.studies.products import read_record
+    from effint.storage.study_record import read_record
 
     folder = Path(__file__).parent / "format_1"
     result = effint.read_intervals(folder / "result.set")
@@ -103,4 +103,6 @@ def test_files_stored_in_format_1_still_open():
     np.testing.assert_allclose(1000 * result.onset.ravel(), table["onset_ms"])
     np.testing.assert_allclose(result.pvalue.ravel(), table["pvalue"])
     assert len(effint.read_companion(folder / "result.set", "ecg")["beats"]) == 62
-    assert read_record(folder / "record.json")[1] == read_settings_file(folder / "settings.toml")
+    assert read_record(folder / "record.json")["settings"] == read_settings_file(
+        folder / "settings.toml"
+    )

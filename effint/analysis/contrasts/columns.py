@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.analysis.contrasts.inference import varies
 from effint.intervals.responses import Response
 from effint.intervals.result import Intervals
 from effint.recordings.classes import CLASSES, component_classes
@@ -28,6 +27,7 @@ class Column(NamedTuple):
     response: Response
     pattern: dict[str, float]  # by channel; empty if the column is a channel or has no dataset
     artefact: str  # ICLabel's class if it is an artefact's, MAYBE_EYE, or ""
+    polarity: float = 1.0  # -1 for an evoked wave that is negative at its peak channel
 
     @property
     def peak(self) -> str:
@@ -56,7 +56,9 @@ def columns_of(result: Intervals) -> list[Column]:
     columns = []
     parts = result.signals, result.labels, responses, _patterns(result), _classes(result)
     for signal, label, response, pattern, name in zip(*parts, strict=True):
-        column = Column(int(signal), label, response, pattern, name * (name not in _NO_ARTEFACTS))
+        is_negative = response.kind == "evoked" and max(response.course, key=abs, default=0) < 0
+        artefact = "" if name in _NO_ARTEFACTS else name
+        column = Column(int(signal), label, response, pattern, artefact, -1 if is_negative else 1)
         place = column.peak if len(pattern) >= _FEWEST_FOR_A_PEAK else label
         if name in ("", "other") and _BY_THE_EYES.match(place):
             column = column._replace(artefact=MAYBE_EYE)
@@ -65,15 +67,15 @@ def columns_of(result: Intervals) -> list[Column]:
 
 
 def measures_of(result: Intervals) -> FloatArray:
-    """The values (trials, columns, MEASURES); NaN for a measure that all trials share."""
+    """The values (trials, columns, MEASURES)."""
     amplitude = result.effect_db if amplitude_unit(result) == "dB" else result.amplitude
     values = np.stack([result.onset, result.offset, result.duration, amplitude], axis=-1)
     values[~np.isfinite(values)] = np.nan
     for column, response in enumerate(result.responses):
         if not response.duration_varies:
             values[:, column, :2] = _uncut(values[:, column, :2])
-            values[:, column, 2] = np.nan
-    return np.where(varies(values), values, np.nan)
+            values[:, column, 2] = values[:, column, 1] - values[:, column, 0]
+    return values
 
 
 def amplitude_unit(result: Intervals) -> str:

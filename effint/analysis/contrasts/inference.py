@@ -56,6 +56,12 @@ def stacked(parts: Sequence[Estimates]) -> Estimates:
     return Estimates(*map(np.array, zip(*parts, strict=True)))
 
 
+def known_mean(values: FloatArray) -> FloatArray:
+    """Each column's mean; NaN, without a warning, for one that has no values."""
+    count = np.isfinite(values).sum(axis=0)
+    return np.nansum(values, axis=0) / np.where(count, count, np.nan)
+
+
 def mean_of(values: FloatArray) -> Estimates:
     """Each column's mean, as in a one-sample t-test."""
     count = np.isfinite(values).sum(axis=0)
@@ -87,6 +93,11 @@ def slope_of(values: FloatArray, predictor: FloatArray) -> tuple[Estimates, Floa
         error = np.sqrt(np.sum((x * residuals) ** 2, axis=0)) / spread
         correlation = slope * np.sqrt(spread / np.sum(y**2, axis=0))
     return Estimates(slope, error, count - 2), correlation
+
+
+def if_varying(values: FloatArray) -> FloatArray:
+    """NaN for the columns that hold one value throughout."""
+    return np.where(varies(values), values, np.nan)
 
 
 def varies(values: FloatArray) -> np.ndarray:

@@ -43,6 +43,8 @@ def contrast_sentences(table: "pd.DataFrame") -> list[str]:
     'Nothing differs reliably by value (no corrected p is below 0.05).'
     """
     effects = distinct_effects(table)
+    if table.empty:
+        return ["Nothing could be compared: no response is shared by half of the subjects."]
     if not effects:
         return ["Nothing could be compared: no measure varies in enough trials or subjects."]
     found = [rows for rows in effects if rows[0].pvalue < ALPHA]
@@ -63,7 +65,19 @@ def distinct_effects(table: "pd.DataFrame") -> list[list[Row]]:
     for row in table[table.pvalue.notna()].itertuples():
         shift = (row.shift_group, row.by, row.first, row.second, row.artefact)
         effects.setdefault(shift if np.isfinite(row.shift_group) else len(effects), []).append(row)
-    return list(effects.values())
+    # In a group, responses that move together may rest on different subjects.
+    return [sorted(rows, key=lambda row: round(row.pvalue, 9)) for rows in effects.values()]
+
+
+def labels_text(rows: Sequence[Row]) -> str:
+    """The signals of one effect, in short: "R1, R3", or "R1 and 5 more"."""
+    first, *others = dict.fromkeys(row.label for row in rows)
+    return f"{first} and {len(others)} more" if others[1:] else ", ".join([first, *others])
+
+
+def measure_name(row: Row) -> str:
+    """Where onset and offset move as one, they are the timing."""
+    return "timing" if np.isfinite(row.shift_group) else str(row.measure)
 
 
 def display_scale(row: Row) -> tuple[float, str, str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from effint._support.numbers import FloatArray
 from effint.analysis.contrasts.columns import IS_TIME, MEASURES, Column
-from effint.analysis.contrasts.inference import Estimates
+from effint.analysis.contrasts.inference import Estimates, known_mean
 from effint.analysis.contrasts.predictors import Predictor
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Contrast(NamedTuple):
     predictor: Predictor
     values: FloatArray  # (trials, columns, MEASURES), unshrunk
     subjects: np.ndarray | None = None  # each trial's, in a study
+    matches: Sequence[Sequence[str]] = ()  # a heading, and a row for each of its recordings
 
 
 def trackings(columns: Sequence[Column]) -> FloatArray:
@@ -51,7 +52,7 @@ def trackings(columns: Sequence[Column]) -> FloatArray:
 
 def unshrunk(values: FloatArray, tracking: FloatArray) -> FloatArray:
     """Stretch one recording's values (trials, ...) about their mean."""
-    mean = np.nansum(values, axis=0) / np.maximum(np.isfinite(values).sum(axis=0), 1)
+    mean = known_mean(values)
     return mean + (values - mean) / np.nan_to_num(tracking, nan=1)
 
 

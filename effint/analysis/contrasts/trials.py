@@ -24,7 +24,7 @@ def contrast_trials(
     tracking = trackings(columns)
     values = unshrunk(measures_of(result), tracking)
     taken = np.isfinite(predictor.values)
-    y, x = values.reshape(len(taken), -1)[taken], predictor.values[taken]
+    y, x = inference.if_varying(values.reshape(len(taken), -1)[taken]), predictor.values[taken]
     known = np.isfinite(y)
     if pairs := predictor.pairs:
         means = [inference.mean_of(y[x == level]) for level in range(len(predictor.levels))]
