@@ -7,6 +7,7 @@ import numpy as np
 from effint._support.numbers import FloatArray
 
 ALPHA = 0.05  # the level at which a column is said to respond
+TAILS = (0.05, 0.95)  # of an edge's 90% interval
 KINDS = {0: "evoked", 1: "increase", -1: "decrease"}  # by `direction`
 
 

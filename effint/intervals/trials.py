@@ -59,6 +59,17 @@ class Trials:
             return replace(self, channels=self.channels[signals])
         return replace(self, unmixing=self.unmixing[signals])
 
+    def take(self, trials: IntArray) -> "Trials":
+        """Only these trials."""
+        names = ("pieces", "anchors", "first", "last", "gaps")[: 4 if self.gaps is None else 5]
+        return replace(self, **{name: getattr(self, name)[trials] for name in names})
+
+    def filtered(self, weights: FloatArray) -> "Trials":
+        """The one signal that a spatial filter gives. Signals without weight may hold NaN."""
+        used = np.flatnonzero(weights)
+        some, row = self.only(used), weights[None, used]
+        return replace(some, unmixing=row if some.unmixing is None else row @ some.unmixing)
+
     def read(self, trial: int, first: int, last: int) -> FloatArray:
         """Return (signals, samples) in double precision; both ends are included."""
         stretch = slice(self.anchors[trial] + first, self.anchors[trial] + last + 1)

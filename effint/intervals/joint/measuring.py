@@ -11,8 +11,8 @@ from effint.intervals.joint.epochs import Epochs, Singles
 from effint.intervals.joint.learning import Learned, Plan
 from effint.intervals.joint.sources import Source
 from effint.intervals.joint.timers import Timed, Timer
+from effint.intervals.responses import TAILS
 
-_TAILS = (0.05, 0.95)  # a 90% interval
 _EDGE_BLUR = 0.05  # of the duration: a trial's own shape is never quite the template's
 
 Arrays = dict[str, FloatArray]
@@ -73,7 +73,7 @@ def _bounds(posteriors: Singles, grid: FloatArray, blur: float) -> FloatArray:
     step = grid[1] - grid[0]
     kernel = np.exp(-0.5 * ((grid[:, None] - grid) / max(blur, step / 2)) ** 2)
     shares = np.cumsum(posteriors @ (kernel / kernel.sum(axis=1, keepdims=True)), axis=1)
-    return np.transpose([np.interp(_TAILS, row, grid + step / 2) for row in shares])
+    return np.transpose([np.interp(TAILS, row, grid + step / 2) for row in shares])
 
 
 def _halves(timed: Timed, timer: Timer) -> FloatArray:

@@ -15,6 +15,7 @@ For each signal, `search` goes through these modules in turn:
    into one score for a trial.
 6. `fitting` repeats 4 and 5 with other sizes and shapes, and keeps what explains the trials best.
 7. `overlap` picks each trial's interval, and `nulls` turns its score into a p-value.
+8. `reliability` says how far the signal's timing can be trusted.
 
 A constant's comment says what it is for. Unless it also derives the value, that is a choice, and
 ``python -m validation.accuracy`` shows what another would do.

@@ -14,7 +14,7 @@ from effint._support.numbers import BoolArray, ComplexArray, FloatArray, IntArra
 from effint.intervals.likelihood.bands import Bands
 from effint.intervals.likelihood.grid import Grid, make_grid
 from effint.intervals.likelihood.matching import Matches
-from effint.intervals.likelihood.overlap import best_intervals
+from effint.intervals.likelihood.overlap import best_intervals, draw_intervals
 from effint.intervals.likelihood.ratios import TINY
 from effint.intervals.likelihood.responses import (
     MOST_DETUNING,
@@ -135,7 +135,8 @@ class Fitter:
 
     def _masks(self, fit: Response) -> BoolArray:
         """Where each learning trial responds, as far as this fit can tell: (trials, steps)."""
-        edges = best_intervals(self.rough_likelihoods(fit), fit.timing, self.shortest)
+        draws = draw_intervals(self.rough_likelihoods(fit), fit.timing)
+        edges = best_intervals(*draws, self.shortest)
         steps = np.arange(self.steps)
         return (steps >= edges[:, :1]) & (steps < edges[:, 1:])
 

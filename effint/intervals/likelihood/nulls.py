@@ -56,14 +56,14 @@ def measure_null(fitter: Fitter, fits: list[Response]) -> Null | None:
     typical = np.median(fitter.bands.baseline(0).sum(axis=1)[owners]) * step
     if typical < SOUND_BASELINE - step or independent < FEWEST_NULL_WINDOWS:
         return None
-    picks = _splice(baseline, fitter.steps, _SURROGATES)
+    picks = splice(baseline, fitter.steps, _SURROGATES)
     scores = np.max([_scores(fitter, fit, picks, fitter.fine) for fit in fits], axis=0)
     return Null(np.sort(scores), independent, min(fit.band.pvalue for fit in fits))
 
 
 def merit(fitter: Fitter, fit: Response) -> float:
     """How far a band's trials outscore its baseline. Artefacts inflate evidence, but not this."""
-    picks = _splice(fit.baseline(fitter.bands), fitter.steps, _SURROGATES_FOR_MERIT)
+    picks = splice(fit.baseline(fitter.bands), fitter.steps, _SURROGATES_FOR_MERIT)
     null = _scores(fitter, fit, picks, fitter.coarse)
     own = fitter.rough_likelihoods(fit).scores(fit.timing)
     middle, high = np.quantile(null, _MERIT_QUANTILES)
@@ -72,7 +72,7 @@ def merit(fitter: Fitter, fit: Response) -> float:
     return float(np.subtract(*(np.arcsinh((s - middle) / scale).mean() for s in (own, null))))
 
 
-def _splice(baseline: BoolArray, steps: int, count: int) -> IntArray:
+def splice(baseline: BoolArray, steps: int, count: int) -> IntArray:
     """Flat indices (count, steps) that run through the baselines in random order."""
     rng, owners = np.random.default_rng(0), np.flatnonzero(baseline.any(axis=1))
     places, lengths = np.flatnonzero(baseline), baseline.sum(axis=1)

@@ -27,13 +27,18 @@ _DRAWS = 128
 _EDGE_CHOICES = 32  # quantiles of the drawn starts, and of the ends; a whole number of vectors
 
 
-def best_intervals(likelihoods: Likelihoods, timing: Timing, shortest: int) -> IntArray:
-    """Each trial's first step and the step after its last, at least ``shortest`` apart."""
+def draw_intervals(likelihoods: Likelihoods, timing: Timing) -> tuple[Singles, Singles]:
+    """Starts and ends (trials, draws) from each trial's posterior, in steps."""
     count, grid = len(likelihoods.peaks), likelihoods.grid
     drawn, running = np.empty((count, _DRAWS), np.int64), lane_buffer(grid.bounds[-1], dtype="f4")
     _draw(likelihoods.scaled, likelihoods.prior(timing), grid.bounds, running, drawn)
     starts, ends = (edges.astype(np.float32)[drawn] for edges in grid.edges())
-    every = _DRAWS // _EDGE_CHOICES
+    return starts, ends
+
+
+def best_intervals(starts: Singles, ends: Singles, shortest: int) -> IntArray:
+    """Each trial's first step and the step after its last, at least ``shortest`` apart."""
+    count, every = len(starts), _DRAWS // _EDGE_CHOICES
     lefts, rights = (np.sort(edges)[:, every // 2 :: every].copy() for edges in (starts, ends))
     overlaps = np.zeros((count, _EDGE_CHOICES, _EDGE_CHOICES), np.float32)
     _sum_overlaps(starts, ends, lefts, rights, overlaps)

@@ -6,10 +6,12 @@ positive. So the trials' signs are flipped at random, and the largest t anywhere
 shows how large a t the whole search reaches by chance.
 """
 
+import math
 from itertools import combinations, groupby
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtr
 
 from effint._support.numbers import FloatArray
 from effint.intervals.likelihood.bands import Bands
@@ -37,6 +39,17 @@ class Candidate(NamedTuple):
     strength: float  # |t|
     pvalue: float  # allows for the search over frequencies, times and directions
     steps: slice  # where in the window it is clearest
+
+
+def signal_pvalue(band: Candidate, trials: int, freqs: int) -> float:
+    """A band's p-value, carried below the flips' floor so that many signals can be allowed for.
+
+    There it is Student's, times the number of tests (Bonferroni).
+    """
+    if band.pvalue > 1 / (1 + _FLIPS) or trials < 2:
+        return float(band.pvalue)
+    tests = 2 * freqs * math.comb(_PARTS + 1, 2)
+    return float(min(band.pvalue, tests * stdtr(trials - 1, -band.strength)))
 
 
 def wavelet_sigma(freq: float) -> float:

@@ -1,31 +1,26 @@
-"""The likelihood method from trials to result: checks, choice of bands, intervals, p-values.
+"""One signal from trials to intervals: checks, choice of bands, edges and p-values.
 
-Signals share nothing but their clock, so each is one task for a thread. The package's docstring
-explains the method.
+The package's docstring explains the method.
 """
 
-import warnings
-from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from effint._support.jit import map_threads, thread_count
 from effint._support.numbers import BoolArray, FloatArray, IntArray, nearest_int
-from effint._support.progress import progress_bar
-from effint.errors import EffintWarning, InputError
+from effint.errors import InputError
+from effint.intervals import responses
 from effint.intervals.likelihood import nulls
 from effint.intervals.likelihood.bands import Bands, Clock
 from effint.intervals.likelihood.fitting import Fitter
 from effint.intervals.likelihood.matching import BATCH
-from effint.intervals.likelihood.overlap import best_intervals
+from effint.intervals.likelihood.overlap import best_intervals, draw_intervals
 from effint.intervals.likelihood.ratios import TINY
+from effint.intervals.likelihood.reliability import reliability, tracking
 from effint.intervals.likelihood.responses import Response, band_power
-from effint.intervals.likelihood.screening import Candidate, screen
-from effint.intervals.result import EVIDENCE, Intervals
-from effint.intervals.scan import Fault, warn_of_faults
+from effint.intervals.likelihood.screening import Candidate, screen, signal_pvalue
+from effint.intervals.result import BOUNDS, EVIDENCE
+from effint.intervals.scan import Fault
 from effint.intervals.settings import DEFAULT_BASELINE, Search
 from effint.intervals.trials import Trials
 from effint.timefreq.convolution import longest_flat_runs
@@ -33,14 +28,13 @@ from effint.timefreq.convolution import longest_flat_runs
 DEFAULT_MIN_LENGTH = 0.05  # seconds: one cycle at 20 Hz
 DEFAULT_FREQS = (4.0, 80.0)  # Hz: theta to gamma
 _HIGHEST_OF_RATE = 0.4  # the default range ends below the Nyquist limit, where amplifiers filter
-_FIELDS = ("onset", "offset", "score", *EVIDENCE)
+_FIELDS = ("onset", "offset", "score", *EVIDENCE, *BOUNDS)
 _FREQS_PER_OCTAVE = 8  # 9% apart, about half the SD of a six-cycle wavelet's band
 # A signal without any change for this long is a gap. Coarsely quantised data repeat a few samples.
 _FLAT_SECONDS, _FLAT_SAMPLES = 0.1, 8
 _LEAST_BASELINE = 0.1  # seconds that some trial must have; one with under half of it lends none
 _BASELINE_SLACK = 1.5  # samples, by which rounding and the event's own sample may shorten it
 _ROUNDING = 1e-9  # steps: a minimum length of exactly five steps must not become six
-_SIGNALS_PER_THREAD = 8  # are read ahead: threads seldom wait, and the samples held stay few
 # A band is fitted if its t is at least this share of the best band's, and it is among the first.
 _WORTHY_STRENGTH, _MOST_GUESSES = 0.5, 4
 _RIVAL_MERIT, _RIVAL_EVIDENCE = 0.5, 0.1  # the shares of the best band's that a second one needs
@@ -54,40 +48,13 @@ class SignalModel(NamedTuple):
     null: nulls.Null | None  # None if the baseline is too short for p-values
 
 
-class _Outcome(NamedTuple):
+class Outcome(NamedTuple):
+    """What was found in one signal."""
+
     columns: dict[str, FloatArray]
     faults: IntArray
     model: SignalModel | None
-
-
-def search_likelihood(
-    trials: Trials,
-    search: Search,
-    progress: bool = False,
-    models: Sequence[SignalModel | None] | None = None,
-) -> tuple[Intervals, list[SignalModel | None]]:
-    """Search each signal on its own, and return what was learned of it.
-
-    With ``models`` from earlier trials of the same length, nothing is learned from these.
-    """
-    job = _Job(trials, search, learns=models is None)
-    known = models or [None] * trials.n_signals
-    tasks = zip(trials.each_signal(job.clock.first, job.clock.last), known, strict=True)
-    found: list[_Outcome] = []
-    with threadpool_limits(1, "blas"), progress_bar(trials.n_signals, "signals", progress) as tick:
-        while batch := list(islice(tasks, _SIGNALS_PER_THREAD * thread_count())):
-            found += map_threads(lambda task: (job.search_signal(*task), tick(1))[0], batch)
-    columns = {name: np.column_stack([own.columns[name] for own in found]) for name in _FIELDS}
-    warn_of_faults(np.column_stack([own.faults for own in found]))
-    if job.learns and any(own.model and not own.model.null for own in found):
-        warnings.warn(
-            f"There is not enough baseline for p-values, so they are NaN. {job.baseline_text} They "
-            f"need {1000 * nulls.SOUND_BASELINE:.0f} ms in a trial, {nulls.FEWEST_NULL_WINDOWS} "
-            "trials, and in all as many times the span in which responses occur.",
-            EffintWarning,
-            stacklevel=4,
-        )
-    return Intervals("likelihood", search.window, *columns.values()), [own.model for own in found]
+    summary: responses.Response = responses.Response()  # empty unless the model was just learned
 
 
 def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray) -> str:
@@ -106,7 +73,7 @@ def check_baseline(search: Search, sfreq: float, first: IntArray, last: IntArray
     return text
 
 
-class _Job:
+class Job:
     """What all signals share: the clock, the frequencies, and where window and baseline lie."""
 
     def __init__(self, trials: Trials, search: Search, learns: bool) -> None:
@@ -128,27 +95,42 @@ class _Job:
             low = min(self.freqs[0] or DEFAULT_FREQS[0], high)
             self.freqs = np.geomspace(low, high, round(_FREQS_PER_OCTAVE * np.log2(high / low)) + 1)
 
-    def search_signal(self, data: FloatArray, model: SignalModel | None) -> _Outcome:
+    def search_signal(self, data: FloatArray, model: SignalModel | None) -> Outcome:
         """Find each trial's interval in the band where it scores best."""
         columns = {name: np.full(len(data), np.nan) for name in _FIELDS}
         spans, faults, baseline = self._usable(data)
         good = faults == Fault.NONE
         if not (baseline[good].any() if self.learns else model and good.any()):
-            return _Outcome(columns, np.where(good, Fault.BASELINE, faults), model)
+            return Outcome(columns, np.where(good, Fault.BASELINE, faults), model)
         scale = model.scale if model else None
         sound = data if good.all() else data[good]
         fitter = Fitter(Bands(sound, spans[good], self.clock, baseline[good], scale), self.shortest)
+        summary = responses.Response()
         if model is None:
             candidates = screen(fitter.bands, self.freqs, np.random.default_rng(0))
             fits = [fitter.refine(fit) for fit in _choose(fitter, candidates)]
             model = SignalModel(fits, fitter.bands.scale, nulls.measure_null(fitter, fits))
+            summary = self._summary(fitter, min(fits, key=lambda fit: fit.band.pvalue))
         each = [self._measure(fitter, fit, spans[good]) for fit in model.responses]
         best = np.argmax([own["score"] for own in each], axis=0)
         for name in each[0]:
             columns[name][good] = np.choose(best, [own[name] for own in each])
         if model.null:
             columns["pvalue"][good] = model.null.pvalues(columns["score"][good])
-        return _Outcome(columns, faults, model)
+        return Outcome(columns, faults, model, summary)
+
+    def _summary(self, fitter: Fitter, fit: Response) -> responses.Response:
+        return responses.Response(
+            kind=responses.KINDS[fit.band.direction],
+            pvalue=signal_pvalue(fit.band, len(fitter.bands), len(self.freqs)),
+            band=self._hertz(fit.band),
+            reliability=reliability(fitter, fit),
+            tracking=tracking(fitter, fit),
+        )
+
+    def _hertz(self, band: Candidate) -> tuple[float, float]:
+        half_row = 2 ** (0.5 / _FREQS_PER_OCTAVE)
+        return band.low / half_row, min(band.high * half_row, self.clock.sfreq / 2)
 
     def _usable(self, data: FloatArray) -> tuple[IntArray, IntArray, BoolArray]:
         """Each trial's run of sound samples around its window, its fault, and its baseline."""
@@ -183,27 +165,31 @@ class _Job:
         """Every trial's interval in one band, and its power there over the baseline's."""
         clock = self.clock
         scores, steps = np.empty(len(spans)), np.empty((len(spans), 2), np.int64)
+        bounds = np.empty((len(spans), 2, len(responses.TAILS)))
         for first in range(0, len(spans), BATCH):
             some = slice(first, first + BATCH)
             likelihoods = fitter.matches(fit, fitter.fine, some).likelihoods(fit.shape)
             scores[some] = likelihoods.scores(fit.timing)
-            steps[some] = best_intervals(likelihoods, fit.timing, self.shortest)
-        edges = (
-            self.window[0] + steps * clock.stride + np.array([-1, 1]) * fit.widening * clock.sfreq
-        )
-        limits = np.clip(spans + clock.first, *self.window)
-        edges = self.trials.seconds(np.clip(edges.round(), limits[:, :1], limits[:, 1:]))
+            draws = draw_intervals(likelihoods, fit.timing)
+            steps[some] = best_intervals(*draws, self.shortest)
+            ranks = (np.array(responses.TAILS) * draws[0].shape[1]).astype(int)
+            bounds[some] = np.sort(draws)[..., ranks].swapaxes(0, 1) + np.array([-0.5, 0.5])
+        # (trials, onset | offset, estimate | low | high)
+        edges = self.window[0] + np.dstack([steps, bounds]) * clock.stride
+        edges += np.array([[-1], [1]]) * fit.widening * clock.sfreq
+        limits = np.clip(spans + clock.first, *self.window).T[..., None, None]
+        edges = self.trials.seconds(np.clip(edges.round(), *limits))
         power = band_power(fitter.bands, fit.band)[:, clock.window] / fit.floor
         sums = np.pad(power.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
         power = np.diff(np.take_along_axis(sums, steps, axis=1))[:, 0] / np.diff(steps)[:, 0]
-        same = np.ones(len(spans))
-        half_row = 2 ** (0.5 / _FREQS_PER_OCTAVE)
+        same, (low, high) = np.ones(len(spans)), self._hertz(fit.band)
         return {
-            "onset": edges[:, 0],
-            "offset": edges[:, 1],
+            "onset": edges[:, 0, 0],
+            "offset": edges[:, 1, 0],
+            **dict(zip(BOUNDS, edges[..., 1:].reshape(-1, len(BOUNDS)).T, strict=True)),
             "score": scores,
-            "band_low": same * fit.band.low / half_row,
-            "band_high": same * min(fit.band.high * half_row, clock.sfreq / 2),
+            "band_low": same * low,
+            "band_high": same * high,
             "direction": same * fit.band.direction,
             "effect_db": 10 * np.log10(np.maximum(power, TINY)),
         }

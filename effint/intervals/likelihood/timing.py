@@ -78,21 +78,28 @@ class Likelihoods:
         """The prior probability of each interval."""
         return self._learned(timing, 0)[2]
 
+    def middles(self, timing: Timing) -> tuple[FloatArray, FloatArray]:
+        """The mean and variance of each trial's middle, as shares of the window."""
+        totals, *moments = self._learned(timing, 0)[3].transpose(1, 0, 2).reshape(5, -1)[:3]
+        means, squares = (own[: len(self.peaks)] / totals[: len(self.peaks)] for own in moments)
+        return timing.centre + means, np.maximum(squares - means**2, 0)
+
     def learn(self, timing: Timing, rounds: int) -> tuple[Timing, float]:
         """Improve the priors for so many rounds, and return them with their evidence.
 
         The evidence is the log likelihood ratio of all trials, of which some have no response.
         """
-        timing, scores, _ = self._learned(timing, rounds)
+        timing, scores, *_ = self._learned(timing, rounds)
         share = timing.responding
         return timing, float(np.logaddexp(math.log(share) + scores, math.log1p(-share)).sum())
 
-    def _learned(self, timing: Timing, rounds: int) -> tuple[Timing, FloatArray, Singles]:
+    def _learned(self, timing: Timing, rounds: int) -> tuple[Timing, FloatArray, Singles, Singles]:
         blocks, intervals, _ = self.scaled.shape
         bell, table = np.empty(2 * self.grid.steps + 1), np.empty((2, intervals), np.float32)
         sums, scores = lane_buffer(blocks, 5, dtype=np.float32), np.empty(len(self.peaks))
         arrays = self.scaled, self.peaks, bell, table, sums, scores
-        return Timing(*_learn(self.grid, timing.parameters, rounds, *arrays)), scores, table[0]
+        learned = Timing(*_learn(self.grid, timing.parameters, rounds, *arrays))
+        return learned, scores, table[0], sums
 
 
 @kernel
