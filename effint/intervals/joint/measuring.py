@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.intervals.joint.clock import TEMPER, infer
+from effint.intervals.joint.clock import TEMPER, infer, log_prior
 from effint.intervals.joint.epochs import Epochs, Singles
 from effint.intervals.joint.learning import Learned, Plan
 from effint.intervals.joint.sources import Source
@@ -63,7 +63,7 @@ def measure(
         noise = sum(own.noise[name] - own.energies[name] / 2 for name in finding.streams)
         columns["score"] = infer(np.asarray(ratios), timer.prior)[1]
         null = infer(np.asarray(noise), timer.prior)[1]
-        tracking = 1 - (own.posteriors @ grid**2 - means**2) / timer.variance
+        tracking = _tracking(own, timer)
         measured.append(Measured(columns, null, _halves(own, timer) - origin, tracking))
     return measured
 
@@ -74,6 +74,19 @@ def _bounds(posteriors: Singles, grid: FloatArray, blur: float) -> FloatArray:
     kernel = np.exp(-0.5 * ((grid[:, None] - grid) / max(blur, step / 2)) ** 2)
     shares = np.cumsum(posteriors @ (kernel / kernel.sum(axis=1, keepdims=True)), axis=1)
     return np.transpose([np.interp(TAILS, row, grid + step / 2) for row in shares])
+
+
+def _tracking(timed: Timed, timer: Timer) -> FloatArray:
+    """How far each estimate follows its trial, which is as far as it does not follow the prior.
+
+    The posterior's variance would tell that too, but only under a prior without a floor.
+    """
+    grid, step = timer.frame.shifts, timer.sd / 2
+    late, early = (
+        infer(timed.pooled, log_prior(grid - centre, timer.sd))[0] @ grid
+        for centre in (step, -step)
+    )
+    return 1 - (late - early) / (2 * step)
 
 
 def _halves(timed: Timed, timer: Timer) -> FloatArray:

@@ -67,11 +67,6 @@ class Timer:
         """The log prior of each shift."""
         return log_prior(self.frame.shifts, self.sd)
 
-    @property
-    def variance(self) -> float:
-        """That of the prior."""
-        return float(np.exp(self.prior) @ self.frame.shifts**2)
-
     def __call__(self, epochs: Epochs) -> Timed:
         tracks = {
             name: Track(whitener(epochs.series(name)), self.frame.shifts, self.frame.window)
