@@ -21,6 +21,7 @@ _LEAD_IN = 2  # seconds drawn before the first event, to show what it stands out
 _ROW_HEIGHT, _HEIGHTS = 0.4, (3.0, 14.0)  # inches: a label fits, and the figure stays a page
 _SPAN = (0.5, 99.5)  # percentiles that fill a row, so that one artefact does not flatten it
 _HALF_ROW = 0.45  # of the distance between rows, which leaves a line between shaded events
+_BAR = 0.08  # of that distance: a bar fits in the line between two rows
 
 
 def plot_events(found: DetectedEvents, view: tuple[float, float] | None = None) -> "Figure":
@@ -75,7 +76,8 @@ def _plot_marked(
     """Draw (signals, samples) from the time ``start``, each row at its own scale.
 
     ``events`` has ``onset`` and ``duration`` in seconds, ``description`` and ``signal``. An event
-    with a duration is shaded and one without is a dot; one of no signal crosses all rows.
+    with a duration is shaded and one without is a dot; one of no signal crosses all rows. A type
+    whose events hold others is a bar below its row, since shades on shades match no legend.
     """
     from matplotlib.patches import Patch
 
@@ -88,14 +90,16 @@ def _plot_marked(
     for number, (kind, own) in enumerate(shown.groupby("description")):
         colour = f"C{number % 10}"
         handles.append(Patch(color=colour, alpha=0.6, label=literal(str(kind))))
+        as_bar = _holds_any(own, shown[shown["description"] != kind])
         for label, here in own.groupby("signal"):
             rows = [labels.index(label)] if label in labels else list(range(len(labels)))
             lasting, instants = here[here["duration"] > 0], here["onset"][here["duration"] == 0]
+            foot, height = -rows[-1] - _HALF_ROW, rows[-1] - rows[0] + 2 * _HALF_ROW
             axes.broken_barh(
                 lasting[["onset", "duration"]].to_numpy(),
-                (-rows[-1] - _HALF_ROW, rows[-1] - rows[0] + 2 * _HALF_ROW),
+                (foot - _BAR, _BAR) if as_bar else (foot, height),
                 color=colour,
-                alpha=0.25,
+                alpha=0.6 if as_bar else 0.25,
                 linewidth=0,
             )
             for row in rows:
@@ -111,6 +115,17 @@ def _plot_marked(
     else:
         axes.set_title("No events here", loc="right", fontsize=10)
     return figure
+
+
+def _holds_any(events: "pd.DataFrame", others: "pd.DataFrame") -> bool:
+    """Whether one of the others that last lies wholly in one of the events, on the same signal."""
+    others = others[others["duration"] > 0]
+    signals, onsets = others["signal"].to_numpy(), others["onset"].to_numpy()
+    ends = onsets + others["duration"].to_numpy()
+    return any(
+        np.any((signals == signal) & (onsets >= onset) & (ends <= onset + duration))
+        for signal, onset, duration in events[["signal", "onset", "duration"]].to_numpy()
+    )
 
 
 def _fitted(signal: FloatArray) -> FloatArray:

@@ -111,3 +111,15 @@ def test_components_name_no_channel(demo):
 def test_bad_input(planted, kind, options, cause):
     with pytest.raises(InputError, match=cause):
         effint.detect_events(planted[0], kind, **options)
+
+
+@pytest.mark.parametrize("record", ["35", "103"])
+def test_real_flutter_is_one_episode_without_p_drawn_below_its_waves(real_data, record):
+    pytest.importorskip("wfdb")
+    found = effint.detect_events(real_data / "ludb" / f"{record}.hea", "ecg_waves", channels=["ii"])
+    counts = found.to_frame()["description"].value_counts()
+    assert set(counts.index) == {"effint_QRS", "effint_T", "effint_flutter"}
+    assert counts["effint_flutter"] == 1
+    drawn = effint.plot_events(found).axes[0].collections
+    qrs, t, flutter = (own.get_paths()[0].get_extents() for own in drawn)
+    assert flutter.y1 == pytest.approx(qrs.y0) and (t.y0, t.y1) == (qrs.y0, qrs.y1)
