@@ -161,19 +161,19 @@ def holter_rows(data: Path) -> Iterator[list[object]]:
 
 def summary_rows(data: Path) -> Iterator[list[str]]:
     """Yield each method, what it was tried on, its figure and its peer's."""
-    beats, flagged, *_, false = resting_counts(data)["flutter"].sum(axis=0)
     others = resting_counts(data)["other"].sum(axis=0)
-    yield [
-        "`ecg.delineate`",
-        "atrial flutter in LUDB, held out",
-        f"{false} false P; {flagged} of {beats} beats flagged",
-        f"other rhythms: {others[1]} of {others[0]} flagged",
-    ]
-    for kind in ("paced", "noisy", "wide beats"):
-        totals = beat_counts(data)[f"first lead, {kind}"].sum(axis=0)
-        ours, _, peers = (100 * f1_score(*own) for own in totals)
-        tried = f"MIT-BIH, {kind}, held out"
-        yield ["`ecg.detect_beats`", tried, f"F1 {ours:.2f}", f"XQRS {peers:.2f}"]
+    for rhythm in ("flutter", "fibrillation"):
+        beats, flagged, *_, false = resting_counts(data)[rhythm].sum(axis=0)
+        yield [
+            "`ecg.delineate`",
+            f"atrial {rhythm} in LUDB, held out",
+            f"{false} false P; {flagged} of {beats} beats flagged",
+            f"other rhythms: {others[1]} of {others[0]} flagged",
+        ]
+    for kind, counts in beat_counts(data).items():
+        ours, _, peers = (100 * f1_score(*own) for own in counts.sum(axis=0))
+        tried = kind if kind.startswith("LUDB") else f"MIT-BIH's {kind}"
+        yield ["`ecg.detect_beats`", f"{tried}, held out", f"F1 {ours:.2f}", f"XQRS {peers:.2f}"]
 
 
 def main() -> None:

@@ -28,7 +28,7 @@ from validation.ecg_rhythms import Strip, strips
 from validation.signals import match_events
 
 _SAME_BEAT = 0.15  # seconds, as in scoring; a beat's other peaks this near are neither kind
-_BEAT_UNITS, _RHYTHM_UNITS = 48, 16  # few for rhythm, as only twelve people here have the two
+_BEAT_UNITS, _RHYTHM_UNITS = 48, 16  # few for rhythm, as only twelve people here have either
 _EASY, _EASY_SHARE = 6.0, 0.15  # the second network sees this share of rows with such log-odds
 _DIGITS = 5
 _CREDIT = (
