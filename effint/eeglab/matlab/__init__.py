@@ -17,24 +17,30 @@ _MODULES = {
     ".values": "copy istrue",
     ".indexing": "index item items assign remove end",
     ".structs": "each caught struct fieldnames isfield rmfield getfield setfield cellfun arrayfun "
-    "num2cell set_each deal_each",
+    "num2cell set_each deal_each structfun struct2cell cell2struct",
     ".arrays": "columns colon linspace size numel length ndims isempty isa double single zeros "
     "ones cell cat horzcat vertcat cell2mat reshape squeeze permute transpose ctranspose repmat "
-    "flip full logspace isscalar isvector isrow iscolumn ind2sub sub2ind circshift fftshift",
+    "flip full logspace isscalar isvector isrow iscolumn ind2sub sub2ind circshift fftshift "
+    "class_ isreal",
     ".operators": "plus minus times rdivide power eq ne lt le gt ge and_ or_ mod rem mtimes "
-    "mldivide mrdivide mpower inv pinv norm diag conv round xor atan2 nextpow2 rank dot",
+    "mldivide mrdivide mpower inv pinv norm diag conv round xor atan2 nextpow2 rank dot "
+    "hypot bitand bitor bitshift",
+    ".matrices": "triu tril trace det eig svd kron conv2 meshgrid ndgrid repelem nchoosek",
+    ".inference": "normcdf norminv tcdf tinv ttest ttest2",
     ".reductions": "sum prod mean median var std any all max min cumsum diff trapz fft ifft "
-    "cumprod",
+    "cumprod cumtrapz gradient",
     ".statistics": "rms zscore prctile quantile mode kurtosis skewness cov corr corrcoef movmean "
-    "accumarray polyfit polyval interp1 dsearchn",
-    ".signals": "butter filter filtfilt hilbert hann hanning hamming detrend unwrap",
+    "accumarray polyfit polyval interp1 dsearchn iqr mad range_ histc histcounts",
+    ".signals": "butter filter filtfilt hilbert hann hanning hamming detrend unwrap fir1 "
+    "downsample medfilt1 pwelch xcorr",
     ".patterns": "regexp regexpi regexprep sscanf",
     ".session": "tic toc runs_on",
-    ".sets": "find sort sortrows unique ismember setdiff intersect union isequal",
+    ".sets": "find sort sortrows unique ismember setdiff intersect union isequal setxor issorted",
     ".formats": "sprintf fprintf num2str mat2str str2double str2num",
     ".text": "strcmp strcmpi strncmp contains startsWith endsWith strfind strrep strcat strsplit "
-    "strjoin strtrim upper lower char strncmpi strmatch strtok deblank erase cellstr",
+    "strjoin strtrim upper lower char strncmpi strmatch strtok deblank erase cellstr "
+    "isspace isletter",
     ".files": "fullfile fileparts dir exist mkdir save load fopen fileread csvwrite dlmwrite "
-    "writematrix",
+    "writematrix csvread dlmread",
 }
 __all__, __getattr__, __dir__ = lazy_exports(__name__, _MODULES)

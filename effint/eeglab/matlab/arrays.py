@@ -78,6 +78,8 @@ def columns(x: Any) -> Iterator[Any]:
 def size(x: Any, dim: Any = None, *, nargout: int = 1) -> Any:
     """MATLAB's ``size``."""
     shape = _shape(x)
+    if dim is not None and numbers(dim).size > 1:
+        return np.array([size(x, one) for one in flat(numbers(dim))], float)
     if dim is not None:
         if whole(dim) < 1:
             raise InputError("Dimensions count from 1.")
@@ -163,6 +165,17 @@ def isa(x: Any, name: str) -> bool:
     return name in (classes or ["numeric", "float", precision])
 
 
+def class_(x: Any) -> str:
+    """MATLAB's ``class``."""
+    classes = ("struct", "cell", "char", "logical", "single", "double")
+    return next(name for name in classes if isa(x, name))
+
+
+def isreal(x: Any) -> bool:
+    """MATLAB's ``isreal``."""
+    return as_array(x).dtype.kind not in "cO"
+
+
 def double(x: Any) -> Any:
     """MATLAB's ``double``."""
     array = numbers(x)
@@ -185,7 +198,7 @@ def _dimensions(sizes: tuple[Any, ...]) -> Shape:
 
 def zeros(*sizes: Any) -> Any:
     """MATLAB's ``zeros``. One size gives a square."""
-    return packed(np.zeros(_dimensions(sizes), order="F"))
+    return full(0.0, *sizes)
 
 
 def ones(*sizes: Any) -> Any:
@@ -195,7 +208,9 @@ def ones(*sizes: Any) -> Any:
 
 def full(value: float, *sizes: Any) -> Any:
     """MATLAB's ``nan``, ``inf``, ``true`` and ``false`` with sizes, for that `value`."""
-    return packed(np.full(_dimensions(sizes), value, order="F"))
+    has_class = bool(sizes) and isinstance(sizes[-1], str) and sizes[-1] in ("single", "double")
+    shape = _dimensions(sizes[: len(sizes) - has_class])
+    return packed(np.full(shape, value, sizes[-1] if has_class else None, order="F"))
 
 
 def cell(*sizes: Any) -> Any:

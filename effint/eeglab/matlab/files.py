@@ -5,9 +5,13 @@ import re
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
+
+from effint._support.text import read_text
 from effint.eeglab.matlab.formats import sprintf
 from effint.eeglab.matlab.text import over_cells
-from effint.eeglab.matlab.values import numbers, stored, text_of, unsupported
+from effint.eeglab.matlab.values import numbers, packed, stored, text_of, unsupported, whole
+from effint.errors import InputError
 from matlab_bridge import Dataset
 from matlab_bridge.matfile import read_mat, write_mat
 from matlab_bridge.matfile.values import Struct, struct_array
@@ -16,6 +20,8 @@ from matlab_bridge.matfile.views import StructView
 _LISTED = ("name", "folder", "bytes", "isdir")
 # What MATLAB's exist answers.
 _IS_FILE, _IS_FOLDER = 2, 7
+_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".asc")  # load reads these as numbers in rows
+_WRITTEN_DIGITS = 5  # dlmwrite's default
 
 
 def fullfile(*parts: Any) -> Any:
@@ -98,10 +104,49 @@ def _savable(value: Any) -> Any:
     return Struct(list(record), [record], (1, 1))
 
 
-def load(name: Any) -> StructView:
-    """MATLAB's ``s = load(name)``, for a MAT file."""
+def load(name: Any, *names: str) -> Any:
+    """MATLAB's ``load``: a struct of a MAT file's variables, or the numbers in a text."""
+    if _mat_file(name).suffix.lower() in _TEXT_SUFFIXES and not names:
+        lines = [line.partition("%")[0] for line in _lines(name)]
+        rows = [_cells(line.replace(",", " ").replace(";", " "), None) for line in lines]
+        if len(set(map(len, rows)) - {0}) > 1:
+            raise InputError(f"The lines of {name} differ in their count of numbers.")
+        return _table(name, list(filter(None, rows)))
     variables = dict(read_mat(_mat_file(name)))
+    for absent in (one for one in names if one not in variables):
+        raise InputError(f"{name} has no variable {absent!r}.")
+    variables = {key: value for key, value in variables.items() if not names or key in names}
     return StructView(Struct(list(variables), [variables], (1, 1)))
+
+
+def csvread(name: Any, row: Any = 0, column: Any = 0) -> Any:
+    """MATLAB's ``csvread``, from a row and column that count from 0. Empty fields are 0."""
+    return dlmread(name, ",", row, column)
+
+
+def dlmread(name: Any, delimiter: Any = "", row: Any = 0, column: Any = 0) -> Any:
+    """MATLAB's ``dlmread``. Without a delimiter it is the first line's comma, or else spaces."""
+    lines = [line for line in _lines(name)[whole(row) :] if line.strip()]
+    mark = sprintf(delimiter) or ("," if "," in "".join(lines[:1]) else None)
+    return _table(name, [_cells(line, mark)[whole(column) :] for line in lines])
+
+
+def _lines(name: Any) -> list[str]:
+    return read_text(Path(text_of(name)).expanduser()).splitlines()
+
+
+def _cells(line: str, mark: str | None) -> list[str]:
+    return line.rstrip(" ").removesuffix(mark or "").split(mark)
+
+
+def _table(name: Any, rows: list[list[str]]) -> Any:
+    table = np.zeros((len(rows), max(map(len, rows), default=0)))
+    for held, row in zip(table, rows, strict=True):
+        try:
+            held[: len(row)] = [float(cell.strip() or 0) for cell in row]
+        except ValueError as error:
+            raise InputError(f"{name} holds more than numbers ({error}).") from None
+    return packed(table)
 
 
 def fopen(name: Any, mode: str) -> TextIO:
@@ -123,11 +168,19 @@ def csvwrite(name: Any, matrix: Any) -> None:
     dlmwrite(name, matrix)
 
 
-def dlmwrite(name: Any, matrix: Any, delimiter: Any = ",") -> None:
-    """MATLAB's ``dlmwrite``, which keeps five digits."""
+def dlmwrite(name: Any, matrix: Any, *options: Any) -> None:
+    """MATLAB's ``dlmwrite``, with '-append', 'delimiter' and 'precision'."""
+    pairs = [one for one in options if one != "-append"]
+    appends = len(pairs) < len(options)
+    pairs = ["delimiter", *pairs] if len(pairs) == 1 else pairs
+    given = {"delimiter": ",", "precision": _WRITTEN_DIGITS}
+    if len(pairs) % 2 or not set(names := [str(one).lower() for one in pairs[::2]]) <= set(given):
+        raise unsupported("dlmwrite", pairs)
+    delimiter, digits = (given | dict(zip(names, pairs[1::2], strict=True))).values()
     if len(mark := sprintf(delimiter)) != 1:
         raise unsupported("dlmwrite", delimiter)
-    _write_rows(name, matrix, mark, "%.5g")
+    form = digits if isinstance(digits, str) else f"%.{whole(digits)}g"
+    _write_rows(name, matrix, mark, form, appends)
 
 
 def writematrix(matrix: Any, name: Any) -> None:
@@ -137,10 +190,12 @@ def writematrix(matrix: Any, name: Any) -> None:
     _write_rows(name, matrix, ",", "%.7g" if numbers(matrix).dtype == "float32" else "%.15g")
 
 
-def _write_rows(name: Any, matrix: Any, delimiter: str, form: str) -> None:
+def _write_rows(name: Any, matrix: Any, delimiter: str, form: str, appends: bool = False) -> None:
     array = numbers(matrix)
     if isinstance(matrix, str) or array.dtype.kind == "c":
         raise unsupported("writing of a matrix", "text or complex numbers")
     rows = array.reshape(len(array), -1, order="F") if array.size else array[:0]
     lines = (delimiter.join(sprintf(form, value) for value in row) + "\n" for row in rows)
-    Path(text_of(name)).expanduser().write_text("".join(lines), "utf-8")
+    text = "".join(lines)
+    with Path(text_of(name)).expanduser().open("a" if appends else "w", encoding="utf-8") as file:
+        file.write(text)

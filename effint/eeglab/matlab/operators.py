@@ -23,6 +23,8 @@ from effint.eeglab.matlab.values import (
 )
 from effint.errors import InputError
 
+_LARGEST_WHOLE = 2**53  # up to here a double holds every whole number
+
 
 def elementwise(function: Callable[[Array, Array], Any], a: Any, b: Any) -> Any:
     """Apply a function to two arrays with MATLAB's implicit expansion."""
@@ -58,6 +60,12 @@ def _remainder(a: Array, b: Array, rounding: Callable[[Array], Array]) -> Any:
     return np.where(near & (b % 1 != 0), 0.0, a - rounding(quotient) * b)
 
 
+def _bits(array: Array) -> Array:
+    if ((array % 1 != 0) | (array < 0) | (array > _LARGEST_WHOLE)).any():
+        raise InputError("Bits are those of whole numbers from 0 to 2^53.")
+    return array.astype(np.int64)
+
+
 plus = _operator("plus", "a + b", np.add)
 minus = _operator("minus", "a - b", np.subtract)
 times = _operator("times", "a .* b", np.multiply)
@@ -74,10 +82,15 @@ or_ = _operator("or_", "a | b", np.logical_or)
 xor = _operator("xor", "xor(a, b)", np.logical_xor)
 atan2 = _operator("atan2", "atan2(a, b)", np.arctan2)
 mod = _operator("mod", "mod(a, b)", lambda a, b: np.where(b == 0, a, _remainder(a, b, np.floor)))
+hypot = _operator("hypot", "hypot(a, b)", lambda a, b: np.hypot(np.abs(a), np.abs(b)))
+bitand = _operator("bitand", "bitand(a, b)", lambda a, b: _bits(a) & _bits(b))
+bitor = _operator("bitor", "bitor(a, b)", lambda a, b: _bits(a) | _bits(b))
+bitshift = _operator("bitshift", "bitshift(a, b)", lambda a, b: _bits(np.floor(_bits(a) * 2.0**b)))
 rem = _operator("rem", "rem(a, b)", lambda a, b: _remainder(a, b, np.trunc))
 
 
-def _matrices(*values: Any) -> list[Array]:
+def matrices(*values: Any) -> list[Array]:
+    """Return values as numbers in two dimensions."""
     arrays = [numbers(value) for value in values]
     if any(array.ndim > 2 for array in arrays):
         raise InputError("A matrix operation needs arrays of two dimensions.")
@@ -88,14 +101,14 @@ def mtimes(a: Any, b: Any) -> Any:
     """MATLAB's ``a * b``: the matrix product, unless one is a single number."""
     if 1 in (numbers(a).size, numbers(b).size):
         return times(a, b)
-    return packed(np.matmul(*_matrices(a, b)))
+    return packed(np.matmul(*matrices(a, b)))
 
 
 def mldivide(a: Any, b: Any) -> Any:
     r"""MATLAB's ``a \ b``, where the solution is unique."""
     if numbers(a).size == 1:
         return rdivide(b, a)
-    left, right = _matrices(a, b)
+    left, right = matrices(a, b)
     solution, _, rank, _ = np.linalg.lstsq(left, right)
     if rank < left.shape[1]:
         raise unsupported("matrix division", "a system with many solutions")
@@ -106,7 +119,7 @@ def mrdivide(a: Any, b: Any) -> Any:
     """MATLAB's ``a / b``, where the solution is unique."""
     if numbers(b).size == 1:
         return rdivide(a, b)
-    left, right = _matrices(a, b)
+    left, right = matrices(a, b)
     return packed(numbers(mldivide(right.T, left.T)).T)
 
 
@@ -114,23 +127,23 @@ def mpower(a: Any, b: Any) -> Any:
     """MATLAB's ``a ^ b``, for two numbers or a whole power of a matrix."""
     if numbers(a).size == numbers(b).size == 1:
         return power(a, b)
-    return packed(np.linalg.matrix_power(_matrices(a)[0], whole(b)))
+    return packed(np.linalg.matrix_power(matrices(a)[0], whole(b)))
 
 
 def inv(a: Any) -> Any:
     """MATLAB's ``inv``."""
-    return packed(np.linalg.inv(*_matrices(a)))
+    return packed(np.linalg.inv(*matrices(a)))
 
 
 def pinv(a: Any) -> Any:
     """MATLAB's ``pinv``."""
-    (matrix,) = _matrices(a)
+    (matrix,) = matrices(a)
     return packed(np.linalg.pinv(matrix, max(matrix.shape) * np.finfo(matrix.dtype).eps))
 
 
 def rank(a: Any, tolerance: Any = None) -> int:
     """MATLAB's ``rank``."""
-    (matrix,) = _matrices(a)
+    (matrix,) = matrices(a)
     values = np.linalg.svd(matrix, compute_uv=False)
     if tolerance is None:
         tolerance = max(matrix.shape) * np.spacing(values.max(initial=0))
@@ -139,7 +152,7 @@ def rank(a: Any, tolerance: Any = None) -> int:
 
 def dot(a: Any, b: Any) -> Any:
     """MATLAB's ``dot``, of two vectors or of the columns of two matrices."""
-    left, right = _matrices(a, b)
+    left, right = matrices(a, b)
     if is_vector(left) and is_vector(right):
         return np.vdot(left, right)
     if left.shape != right.shape:
@@ -155,7 +168,7 @@ def nextpow2(x: Any) -> Any:
 
 def norm(a: Any, order: Any = 2) -> Any:
     """MATLAB's ``norm``."""
-    (matrix,) = _matrices(a)
+    (matrix,) = matrices(a)
     if not matrix.size:
         return 0.0
     return np.linalg.norm(flat(matrix) if is_vector(matrix) and order != "fro" else matrix, order)
@@ -163,13 +176,13 @@ def norm(a: Any, order: Any = 2) -> Any:
 
 def diag(a: Any) -> Any:
     """MATLAB's ``diag``, for the main diagonal."""
-    (matrix,) = _matrices(a)
+    (matrix,) = matrices(a)
     return packed(np.diag(flat(matrix)) if is_vector(matrix) else np.diag(matrix)[:, None].copy())
 
 
 def conv(a: Any, b: Any, shape: str = "full") -> Any:
     """MATLAB's ``conv``."""
-    left, right = _matrices(a, b)
+    left, right = matrices(a, b)
     if not is_vector(left) or not is_vector(right):
         raise InputError("conv needs two vectors.")
     full = np.convolve(flat(left), flat(right))

@@ -1,6 +1,7 @@
 """Regular expressions, where MATLAB's and Python's mean the same, and ``sscanf``."""
 
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,13 +48,15 @@ def _between(text: str, found: list[re.Match[str]]) -> list[str]:
     return [text[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
-def regexp(text: Any, pattern: Any, *options: Any) -> Any:
-    """MATLAB's ``regexp``, with one output: 'start', 'end', 'match', 'tokens' or 'split'."""
+def regexp(text: Any, pattern: Any, *options: Any, nargout: int = 1) -> Any:
+    """MATLAB's ``regexp``, with the outputs 'start', 'end', 'match', 'tokens' and 'split'."""
     words = _words("regexp", options, _OUTPUTS)
     compiled, once = _compiled(pattern, words), "once" in words
-    output = next((word.lower() for word in options if word.lower() in _OUTPUTS), "start")
+    outputs = [word.lower() for word in options if word.lower() in _OUTPUTS] or ["start", "end"]
+    if nargout > len(outputs):
+        raise unsupported("regexp", "outputs that are not asked for by name")
 
-    def search(one: Any) -> Any:
+    def search(output: str, one: Any) -> Any:
         found = _matches(compiled, text_of(one), once)
         if output == "split":
             return _between(text_of(one), found)
@@ -68,12 +71,13 @@ def regexp(text: Any, pattern: Any, *options: Any) -> Any:
             return values[0] if values else "" if output == "match" else []
         return packed(cell_array(values)) if values else []
 
-    return over_cells(search, text)
+    results = tuple(over_cells(partial(search, output), text) for output in outputs[:nargout])
+    return results[0] if nargout == 1 else results
 
 
-def regexpi(text: Any, pattern: Any, *options: Any) -> Any:
+def regexpi(text: Any, pattern: Any, *options: Any, nargout: int = 1) -> Any:
     """MATLAB's ``regexpi``."""
-    return regexp(text, pattern, *options, "ignorecase")
+    return regexp(text, pattern, *options, "ignorecase", nargout=nargout)
 
 
 def regexprep(text: Any, pattern: Any, replacement: Any, *options: Any) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import integrate
 
 from effint.eeglab.matlab.arrays import along
 from effint.eeglab.matlab.operators import elementwise
@@ -160,18 +161,35 @@ def diff(x: Any, order: Any = 1, dim: Any = None) -> Any:
     return packed(array)
 
 
-def trapz(*arguments: Any) -> Any:
-    """MATLAB's ``trapz(y)``, ``trapz(x, y)`` and ``trapz(x, y, dim)``."""
-    if len(arguments) == 1:
-        arguments = (1, *arguments)
-    elif len(arguments) == 2 and numbers(arguments[1]).size == 1:
-        if numbers(arguments[0]).size == 1:
-            return 0.0
-        arguments = (1, *arguments)
+def _integrand(arguments: tuple[Any, ...]) -> tuple[Array, Array, int]:
+    """Read ``(y)``, ``(y, dim)``, ``(x, y)`` or ``(x, y, dim)``: the values, points and axis."""
+    if len(arguments) == 1 or (len(arguments) == 2 and numbers(arguments[1]).size == 1):
+        is_one_point = len(arguments) == 2 and numbers(arguments[0]).size == 1
+        arguments = arguments if is_one_point else (1, *arguments)
     points = flat(numbers(arguments[0]))
     array, axis = along(numbers(arguments[1]), arguments[2] if len(arguments) > 2 else None)
-    points = points * np.arange(array.shape[axis]) if points.size == 1 else points
+    return array, points * np.arange(array.shape[axis]) if points.size == 1 else points, axis
+
+
+def trapz(*arguments: Any) -> Any:
+    """MATLAB's ``trapz(y)``, ``trapz(x, y)`` and ``trapz(x, y, dim)``."""
+    array, points, axis = _integrand(arguments)
     return packed(np.expand_dims(np.trapezoid(array, points, axis=axis), axis))
+
+
+def cumtrapz(*arguments: Any) -> Any:
+    """MATLAB's ``cumtrapz``, with the arguments of `trapz`."""
+    array, points, axis = _integrand(arguments)
+    return packed(integrate.cumulative_trapezoid(array, points, axis=axis, initial=0))
+
+
+def gradient(x: Any, spacing: Any = 1) -> Any:
+    """MATLAB's ``gradient``, of a vector or along a matrix's rows, at even spacing."""
+    array = numbers(x)
+    if numbers(spacing).size != 1:
+        raise unsupported("gradient", "a list of points")
+    axis = along(array, None)[1] if is_vector(array) else 1
+    return packed(np.gradient(array, numbers(spacing).item(), axis=axis))
 
 
 def _fourier(transform: Callable[..., Array], x: Any, count: Any, dim: Any) -> Array:

@@ -115,11 +115,22 @@ def _numbered(positions: Iterable[int]) -> Any:
     return _oriented(np.array(list(positions), float) + 1, False)
 
 
-def unique(x: Any, order: str = "sorted", *, nargout: int = 1) -> Any:
-    """MATLAB's ``unique``, sorted or 'stable'."""
-    array = _members(x)
+def _rows(x: Any) -> Array:
+    """Return a column with each row as one value, which sorts as ``sortrows`` does."""
+    if np.isnan(array := numbers(x)).any():
+        raise unsupported("'rows'", "NaN")
+    return cell_array(map(tuple, array.tolist())).T
+
+
+def unique(x: Any, *options: str, nargout: int = 1) -> Any:
+    """MATLAB's ``unique``, sorted or 'stable', of elements or 'rows'."""
+    array = _rows(x) if "rows" in options else _members(x)
+    order = " ".join(word for word in options if word != "rows") or "sorted"
     positions = _distinct("unique", array, order)
-    values = _oriented(flat(array)[positions], is_row(array))
+    if "rows" in options:
+        values = packed(as_array(x)[positions])
+    else:
+        values = _oriented(flat(array)[positions], is_row(array))
     if nargout == 1:
         return values if array.shape != (0, 0) else x
     rank = {position: k for k, position in enumerate(positions)}
@@ -135,9 +146,11 @@ def _located(a: Array, b: Array) -> Array:
     return np.array(found, int).reshape(a.shape, order="F")
 
 
-def ismember(a: Any, b: Any, *, nargout: int = 1) -> Any:
-    """MATLAB's ``ismember``."""
-    found = _located(*_pair(a, b))
+def ismember(a: Any, b: Any, flag: str | None = None, *, nargout: int = 1) -> Any:
+    """MATLAB's ``ismember``, of elements or 'rows'."""
+    if flag not in (None, "rows"):
+        raise unsupported("ismember", flag)
+    found = _located(_rows(a), _rows(b)) if flag else _located(*_pair(a, b))
     return packed(found > 0) if nargout == 1 else (packed(found > 0), packed(found))
 
 
@@ -169,8 +182,23 @@ def union(a: Any, b: Any, order: str = "sorted") -> Any:
     return _oriented(both[_distinct("union", both, order)], as_row)
 
 
-def isequal(a: Any, b: Any) -> bool:
+def setxor(a: Any, b: Any) -> Any:
+    """MATLAB's ``setxor``."""
+    values = as_array(union(a, b))
+    is_shared = np.logical_and(*(_located(values, one) for one in _pair(a, b)))
+    return _oriented(values[~is_shared], is_row(values))
+
+
+def issorted(x: Any) -> bool:
+    """MATLAB's ``issorted``, for rising order."""
+    array, axis = along(_members(x), None)
+    return bool((np.diff(np.argsort(array, axis, kind="stable"), axis=axis) > 0).all())
+
+
+def isequal(a: Any, b: Any, *others: Any) -> bool:
     """MATLAB's ``isequal``."""
+    if others:
+        return all(isequal(a, other) for other in (b, *others))
     left, right = as_array(a), as_array(b)
     if left.shape != right.shape or is_cell(a) != is_cell(b):
         return False

@@ -1,14 +1,15 @@
 """Descriptive statistics, correlation and fits, under MATLAB's names."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import interpolate, special, stats
 
 from effint.eeglab.matlab.arrays import along
 from effint.eeglab.matlab.operators import minus, power, rdivide
-from effint.eeglab.matlab.reductions import mean, std
+from effint.eeglab.matlab.reductions import mean, median, std
 from effint.eeglab.matlab.values import (
     Array,
     flat,
@@ -73,6 +74,39 @@ def quantile(x: Any, fractions: Any, dim: Any = None) -> Any:
     return prctile(x, 100 * numbers(fractions), dim)
 
 
+def iqr(x: Any, dim: Any = None) -> Any:
+    """MATLAB's ``iqr``."""
+    return minus(quantile(x, 3 / 4, dim), quantile(x, 1 / 4, dim))
+
+
+def mad(x: Any, by_median: Any = 0, dim: Any = None) -> Any:
+    """MATLAB's ``mad``: the mean absolute deviation, or with 1 the median one, without NaN."""
+    centre = median if istrue(by_median) else mean
+    options = _dimension(x, dim), "omitnan"
+    return centre(np.abs(minus(x, centre(x, *options))), *options)
+
+
+def range_(x: Any, dim: Any = None) -> Any:
+    """MATLAB's ``range``, which skips NaN."""
+    array, axis = along(numbers(x), dim)
+    return minus(*(end.reduce(array, axis, keepdims=True) for end in (np.fmax, np.fmin)))
+
+
+def histc(x: Any, edges: Any) -> Any:
+    """MATLAB's ``histc``, whose last count is of the values that equal the last edge."""
+    limits = flat(numbers(edges))
+    limits = np.append(limits, limits[-1])
+    array, axis = along(numbers(x), None if numbers(x).size != 1 else 2)
+    return packed(np.apply_along_axis(lambda own: np.histogram(own, limits)[0], axis, array))
+
+
+def histcounts(x: Any, edges: Any) -> Any:
+    """MATLAB's ``histcounts``, with the edges given."""
+    if numbers(edges).size < 2:
+        raise unsupported("histcounts", "a number of bins")
+    return packed(np.histogram(numbers(x), flat(numbers(edges)))[0])
+
+
 def mode(x: Any, dim: Any = None) -> Any:
     """MATLAB's ``mode``: the least of the most frequent values, without NaN."""
 
@@ -101,23 +135,39 @@ def cov(x: Any, y: Any = None) -> Any:
     return packed(np.cov(_variables(x, y)).T)
 
 
-def corrcoef(x: Any, y: Any = None) -> Any:
-    """MATLAB's ``corrcoef``, of a matrix's columns or of two arrays."""
-    return packed(np.corrcoef(_variables(x, y)).T)
+def _pvalue(r: Array, count: int) -> Array:
+    return special.betainc((count - 2) / 2, 0.5, 1 - r**2)
 
 
-def corr(x: Any, y: Any = None, *, nargout: int = 1) -> Any:
-    """MATLAB's ``corr``: Pearson's coefficient of each pair of columns, and its p-value."""
-    left, right = numbers(x), numbers(x if y is None else y)
+def corrcoef(x: Any, y: Any = None, *, nargout: int = 1) -> Any:
+    """MATLAB's ``corrcoef``, of a matrix's columns or of two arrays, and its p-values."""
+    variables = _variables(x, y)
+    r = np.atleast_2d(np.corrcoef(variables).T)
+    if nargout == 1:
+        return packed(r)
+    if np.iscomplexobj(r):
+        raise unsupported("corrcoef", "p-values of complex numbers")
+    return packed(r), packed(np.where(np.eye(len(r)), 1, _pvalue(r, variables.shape[-1])))
+
+
+def corr(x: Any, *arguments: Any, nargout: int = 1) -> Any:
+    """MATLAB's ``corr`` of each pair of columns: Pearson's, with its p-value, or Spearman's."""
+    is_paired = bool(arguments) and not isinstance(arguments[0], str)
+    left, right = numbers(x), numbers(arguments[0] if is_paired else x)
+    words = [str(word).lower() for word in arguments[is_paired:]]
     if len(left) != len(right) or np.iscomplexobj(left) or np.iscomplexobj(right):
         raise InputError("corr needs real arrays with the same number of rows.")
+    if words == ["type", "spearman"] and nargout == 1:
+        left, right = stats.rankdata(left, axis=0), stats.rankdata(right, axis=0)
+    elif words not in ([], ["type", "pearson"]):
+        raise unsupported("corr", f"{' '.join(words)} with {nargout} outputs")
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         r = np.corrcoef(left.T, right.T)[: left.shape[1], left.shape[1] :]
     if nargout == 1:
         return packed(r)
-    if y is None:
+    if not is_paired:
         raise unsupported("corr", "p-values of one matrix")
-    return packed(r), packed(special.betainc((len(left) - 2) / 2, 0.5, 1 - r**2))
+    return packed(r), packed(_pvalue(r, len(left)))
 
 
 def movmean(x: Any, window: Any, dim: Any = None) -> Any:
@@ -137,13 +187,27 @@ def movmean(x: Any, window: Any, dim: Any = None) -> Any:
     )
 
 
-def accumarray(groups: Any, values: Any) -> Any:
-    """MATLAB's ``accumarray``: the sum for each number in the column `groups`."""
+def accumarray(
+    groups: Any, values: Any, size: Any = None, function: Callable[..., Any] | None = None
+) -> Any:
+    """MATLAB's ``accumarray``: the sum, or a function's number, for each in the column `groups`."""
     array = numbers(groups)
     if array.shape[1:] != (1,) or (array % 1 != 0).any():
         raise unsupported("accumarray", "anything but a column of whole numbers")
-    weights = np.broadcast_to(flat(numbers(values)), array.size)
-    return packed(np.bincount(flat(array).astype(int) - 1, weights)[:, None])
+    members, weights = (
+        flat(array).astype(int) - 1,
+        np.broadcast_to(flat(numbers(values)), array.size),
+    )
+    found = np.bincount(members, weights)
+    for member in np.unique(members):
+        if function:
+            found[member] = numbers(function(packed(weights[members == member, None]))).item()
+    if size is not None and numbers(size).size:
+        length, *others = map(whole, flat(numbers(size)))
+        if others != [1] or length < found.size:
+            raise InputError(f"accumarray's size must be [n 1], with n at least {found.size}.")
+        found = np.pad(found, (0, length - found.size))
+    return packed(found[:, None])
 
 
 def polyfit(x: Any, y: Any, degree: Any) -> Any:

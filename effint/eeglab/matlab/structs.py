@@ -239,6 +239,32 @@ def arrayfun(function: Callable[..., Any], *arguments: Any) -> Any:
     return _apply(function, [as_array(num2cell(array)) for array in arrays], uniform)
 
 
+def structfun(function: Callable[..., Any], s: Any, *options: Any) -> Any:
+    """MATLAB's ``structfun``: a column, or with 'UniformOutput' false a struct."""
+    _, uniform = _uniform("structfun", (s, *options))
+    found = _apply(function, [as_array(struct2cell(s))], uniform)
+    return found if uniform else cell2struct(found, fieldnames(s))
+
+
+def struct2cell(s: Any) -> Any:
+    """MATLAB's ``struct2cell``, whose first dimension is the fields."""
+    values = [
+        one for record in zip(*(each(s, n) for n in _names(s)), strict=True) for one in record
+    ]
+    return packed(cell_array(copy(values), (len(_names(s)), *as_array(s).shape)))
+
+
+def cell2struct(cells: Any, names: Any, dim: Any = 1) -> Any:
+    """MATLAB's ``cell2struct``, for a cell of two dimensions; `dim` is that of the fields."""
+    array, listed = as_array(cells), flat(as_array(names if is_cell(names) else [names]))
+    if array.ndim > 2 or dim not in (1, 2):
+        raise unsupported("cell2struct", "more than two dimensions")
+    rows = array if dim == 1 else array.T
+    if not is_cell(cells) or len(rows) != len(listed):
+        raise InputError(f"cell2struct has {len(listed)} names for {len(rows)} fields.")
+    return struct(*(one for pair in zip(listed, rows[..., None], strict=True) for one in pair))
+
+
 def num2cell(x: Any) -> Any:
     """MATLAB's ``num2cell``."""
     array = as_array(x)

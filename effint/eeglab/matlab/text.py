@@ -142,11 +142,14 @@ def strcat(*parts: Any) -> Any:
     return "".join(text_of(part).rstrip(_WHITESPACE) for part in parts)
 
 
-def strsplit(text: Any, delimiter: Any = None) -> list[str]:
-    """MATLAB's ``strsplit``, in which delimiters that follow one another count as one."""
+def strsplit(text: Any, delimiter: Any = None, *options: Any) -> list[str]:
+    """MATLAB's ``strsplit``, with 'CollapseDelimiters', which is true by default."""
+    if options and (len(options) != 2 or str(options[0]).lower() != "collapsedelimiters"):
+        raise unsupported("strsplit", options[0])
     given = as_array(delimiter).flat if is_cell(delimiter) else [delimiter]
     marks = list(_WHITESPACE) if delimiter is None else [_unescaped(mark) for mark in given]
-    return re.split(f"(?:{'|'.join(map(re.escape, marks))})+", text_of(text))
+    runs = "+" if not options or istrue(options[1]) else ""
+    return re.split(f"(?:{'|'.join(map(re.escape, marks))}){runs}", text_of(text))
 
 
 def strjoin(texts: Any, delimiter: Any = " ") -> str:
@@ -206,3 +209,19 @@ def char(x: Any) -> Any:
             raise unsupported("char", "a cell of several texts")
         return "".join(map(text_of, as_array(x).flat))
     return packed(numbers(x).astype(np.uint32).view("U1"))
+
+
+def _each_character(test: Callable[[str], bool], x: Any) -> Any:
+    array = as_array(x)
+    found = [isinstance(x, str) and test(one) for one in flat(array)]
+    return packed(np.array(found, bool).reshape(array.shape))
+
+
+def isspace(x: Any) -> Any:
+    """MATLAB's ``isspace``."""
+    return _each_character(str.isspace, x)
+
+
+def isletter(x: Any) -> Any:
+    """MATLAB's ``isletter``."""
+    return _each_character(str.isalpha, x)

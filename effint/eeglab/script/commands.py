@@ -9,6 +9,7 @@ from effint.eeglab.script.kinds import DATASET, TEXT, UNKNOWN, WINDOW, Binding, 
 from effint.eeglab.script.matlab_calls import check_arguments
 from effint.eeglab.script.operations import condition
 from effint.eeglab.script.syntax import (
+    QUOTED_LENGTH,
     Assignment,
     Evaluation,
     Reference,
@@ -208,7 +209,7 @@ def evaluation(statement: Evaluation, expressions: Expressions) -> list[str]:
         check_arguments(name, given, None, None)
         return [call(f"ml.{name}", given, UNKNOWN).text]
     check_arguments(
-        name, given, range(1, 99 if name in ("error", "warning", "assert") else 2), None
+        name, given, range(1, len(given) + 2 if name in ("error", "warning", "assert") else 2), None
     )
     match name:
         case "error":
@@ -242,7 +243,7 @@ def _words(node: Reference, skipped: int = 0) -> list[str]:
 def _check_names(function: str, names: Sequence[str]) -> None:
     for name in names:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
-            raise Untranslatable(f"{function} with {name[:40]!r} is not supported")
+            raise Untranslatable(f"{function} with {name[:QUOTED_LENGTH]!r} is not supported")
 
 
 def _clear(names: list[str], expressions: Expressions) -> list[str]:

@@ -168,11 +168,15 @@ class Expressions:
             return found
         if name in CONSTANTS and not arguments_of(node):
             return Outputs(CONSTANTS[name], (CONSTANTS[name].kind,))
-        if name in ("cellfun", "arrayfun") and arguments_of(node):
+        if name in ("cellfun", "arrayfun", "structfun") and arguments_of(node):
             first, *rest = arguments_of(node)
             given = [self._translate(argument, "argument") for argument in rest]
             count = len(rest) - 2 * (len(rest) > 2 and isinstance(rest[-2], Text))
             return matlab_call(name, [self._function(first, count), *given], wanted)
+        if name == "accumarray" and len(arguments_of(node)) == 4:
+            *arrays, applied = arguments_of(node)
+            given = [*map(self.value, arrays), self._function(applied, 1)]
+            return matlab_call(name, given, wanted)
         if name == "bsxfun":
             return self._expanded(node)
         if name == "exist" and (tested := tested_name(node)):

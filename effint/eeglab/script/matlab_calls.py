@@ -27,7 +27,7 @@ from effint.eeglab.script.kinds import (
     table,
 )
 from effint.eeglab.script.operations import as_numbers, brackets, infix
-from effint.eeglab.script.syntax import Untranslatable
+from effint.eeglab.script.syntax import QUOTED_LENGTH, Untranslatable
 
 Rule = Callable[[Sequence[Code]], Kind]
 
@@ -90,6 +90,11 @@ def _set(given: Sequence[Code]) -> Kind:
     return VECTOR if are_numbers else UNKNOWN
 
 
+def _unique(given: Sequence[Code]) -> Kind:
+    is_plain = all(option.constant in _ORDERS for option in given[1:])
+    return _set(given[:1]) if is_plain else UNKNOWN
+
+
 def _has_no_cell(given: Sequence[Code]) -> bool:
     return not any(one.kind.family in ("cell", "unknown") or one.is_several for one in given)
 
@@ -103,6 +108,8 @@ def _tests(count: int) -> Rule:
 
 
 def _member(given: Sequence[Code]) -> Kind:
+    if len(given) > 2:  # 'rows'
+        return Kind("logical")
     is_text_in_cell = given[0].kind.is_text and given[-1].kind.family == "cell"
     return TRUTH if is_text_in_cell else Kind("logical", given[0].kind.extent)
 
@@ -118,6 +125,8 @@ _ONE, _SIZES = range(1, 2), range(1, 33)
 _ENDS = ("max", "min")
 _NAN_WORDS = ("all", "omitnan", "includenan")
 _ORDERS = ("sorted", "stable")
+_PRECISIONS = ("single", "double")
+_TEST_WORDS = ("alpha", "dim", "tail", "both", "left", "right", "vartype", "equal", "unequal")
 _CLASSES = {
     "char": "char",
     "cell": "cell",
@@ -141,15 +150,44 @@ BUILTINS = {
     **_all(" ".join(_NUMPY_TESTS), Builtin(_like("logical"), "np.NAME({})", _ONE)),
     **{f"is{name}": Builtin(TRUTH, f'ml.isa({{}}, "{name}")', _ONE) for name in _CLASSES},
     **_all("double single mod rem round power times atan2 nextpow2", Builtin(_like("number"))),
+    **_all("hypot bitand bitor bitshift normcdf norminv tcdf tinv", Builtin(_like("number"))),
+    "pow2db": Builtin(_like("number"), "ml.times(10, np.log10({}))", _ONE),
+    "mag2db": Builtin(_like("number"), "ml.times(20, np.log10({}))", _ONE),
+    "db2pow": Builtin(_like("number"), "ml.power(10, ml.rdivide({}, 10))", _ONE),
+    "db2mag": Builtin(_like("number"), "ml.power(10, ml.rdivide({}, 20))", _ONE),
+    **_all("isspace isletter", Builtin(_like("logical"))),
+    **_all("isreal issorted", Builtin(TRUTH)),
+    "class": Builtin(TEXT, "ml.class_({})", _ONE),
+    "blanks": Builtin(TEXT, 'ml.repmat(" ", 1, {})', _ONE),
+    **_all("triu tril", Builtin(_rearranged())),
+    "repelem": Builtin(_rearranged(Extent.MATRIX)),
+    **_all("trace det", Builtin(NUMBER)),
+    **_all("eig svd histcounts", Builtin(VECTOR)),
+    **_all("kron nchoosek", Builtin(MATRIX)),
+    "conv2": Builtin(MATRIX, words=("full", "same", "valid")),
+    **_all("meshgrid ndgrid", Builtin(ARRAY, outputs=32)),
+    **_all("iqr mad histc gradient cumtrapz downsample medfilt1", Builtin(ARRAY)),
+    "range": Builtin(ARRAY, "ml.range_({})", range(1, 3)),
+    **_all("ttest ttest2", Builtin(ARRAY, outputs=4, words=_TEST_WORDS)),
+    "fir1": Builtin(VECTOR, words=("low", "high", "bandpass", "stop")),
+    "pwelch": Builtin(MATRIX, outputs=2),
+    "xcorr": Builtin(
+        VECTOR, outputs=2, words=("none", "biased", "unbiased", "coeff", "normalized")
+    ),
+    **_all("csvread dlmread", Builtin(MATRIX, words=None)),
+    "struct2cell": Builtin(Kind("cell")),
+    "cell2struct": Builtin(Kind("struct"), words=None),
     "logical": Builtin(_like("logical"), "ml.ne({}, 0)", _ONE),
     "not": Builtin(_like("logical"), "ml.eq({}, 0)", _ONE),
     **_all("numel length ndims", Builtin(INT)),
-    "size": Builtin(lambda given: INT if len(given) == 2 else VECTOR, outputs=32),
+    "size": Builtin(
+        lambda given: INT if len(given) == 2 and given[1].kind.is_scalar else VECTOR, outputs=32
+    ),
     "nnz": Builtin(INT, "ml.numel(ml.find({}))", _ONE),
     **_all("isempty isequal", Builtin(TRUTH, words=None)),
     "isa": Builtin(TRUTH, words=(*_CLASSES, "double", "single", "float")),
-    **_all("zeros ones", Builtin(_filled("number"))),
-    **_all("nan NaN", Builtin(_filled("number"), "ml.full(np.nan, {})", _SIZES)),
+    **_all("zeros ones", Builtin(_filled("number"), words=_PRECISIONS)),
+    **_all("nan NaN", Builtin(_filled("number"), "ml.full(np.nan, {})", _SIZES, words=_PRECISIONS)),
     **_all("inf Inf", Builtin(_filled("number"), "ml.full(np.inf, {})", _SIZES)),
     "true": Builtin(_filled("logical"), "ml.full(True, {})", _SIZES),
     "false": Builtin(_filled("logical"), "ml.full(False, {})", _SIZES),
@@ -166,14 +204,15 @@ BUILTINS = {
     **_all("kurtosis skewness prctile quantile movmean cumprod polyval", Builtin(ARRAY)),
     **_all("zscore filter filtfilt hilbert unwrap", Builtin(ARRAY)),
     **_all("cov accumarray", Builtin(MATRIX)),
-    "corr": Builtin(MATRIX, outputs=2),
+    "corr": Builtin(MATRIX, outputs=2, words=("type", "pearson", "spearman")),
+    "corrcoef": Builtin(MATRIX, outputs=2),
     **_all("polyfit dsearchn logspace", Builtin(VECTOR)),
     **_all("hann hanning hamming", Builtin(VECTOR, words=("periodic", "symmetric"))),
     "butter": Builtin(VECTOR, outputs=2, words=("low", "high", "bandpass", "stop")),
     "detrend": Builtin(ARRAY, words=("constant", "linear")),
     "interp1": Builtin(ARRAY, words=("linear", "spline", "pchip")),
     **{f"nan{name}": Builtin(_reduced(""), f"ml.{name}({{}})", range(1, 4), 2) for name in _ENDS},
-    **_all("regexp regexpi", Builtin(UNKNOWN, words=None)),
+    **_all("regexp regexpi", Builtin(UNKNOWN, outputs=5, words=None)),
     "strtok": Builtin(_texts, outputs=2, words=None),
     "sscanf": Builtin(VECTOR, words=None),
     "strmatch": Builtin(VECTOR, words=None),
@@ -188,9 +227,10 @@ BUILTINS = {
     "flipud": Builtin(_rearranged(), "ml.flip({}, 1)", _ONE, shares=True),
     "fliplr": Builtin(_rearranged(), "ml.flip({}, 2)", _ONE, shares=True),
     **_all(
-        "cat horzcat vertcat cell2mat getfield rmfield", Builtin(UNKNOWN, words=None, shares=True)
+        "cat horzcat vertcat cell2mat getfield setfield rmfield",
+        Builtin(UNKNOWN, words=None, shares=True),
     ),
-    **_all("inv pinv diag corrcoef", Builtin(MATRIX)),
+    **_all("inv pinv diag", Builtin(MATRIX)),
     "norm": Builtin(NUMBER, words=("fro",)),
     **_all("sum prod mean median var std", Builtin(_reduced("number"), words=_NAN_WORDS)),
     **{
@@ -202,10 +242,10 @@ BUILTINS = {
     **_all("cumsum diff trapz fft ifft", Builtin(ARRAY)),
     "find": Builtin(VECTOR, outputs=2, words=("first", "last")),
     "sort": Builtin(_rearranged(), outputs=2, words=("ascend", "descend")),
-    "unique": Builtin(lambda given: _set(given[:1]), outputs=3, words=_ORDERS),
+    "unique": Builtin(_unique, outputs=3, words=(*_ORDERS, "rows")),
     "intersect": Builtin(_set, count=range(2, 4), outputs=3, words=None),
     "setdiff": Builtin(_set, outputs=2, words=None),
-    "union": Builtin(_set, words=None),
+    **_all("union setxor", Builtin(_set, words=None)),
     "ismember": Builtin(_member, outputs=2, words=None),
     "struct": Builtin(
         lambda given: STRUCT if len(given) != 1 and _has_no_cell(given) else Kind("struct"),
@@ -214,7 +254,7 @@ BUILTINS = {
     "fieldnames": Builtin(replace(TEXTS, is_sequence=False)),
     "isfield": Builtin(lambda given: _tests(1)(given[1:]), words=None),
     "num2cell": Builtin(Kind("cell"), shares=True),
-    **_all("cellfun arrayfun", Builtin(UNKNOWN, words=None, shares=True)),
+    **_all("cellfun arrayfun structfun", Builtin(UNKNOWN, words=None, shares=True)),
     **_all("sprintf num2str mat2str strjoin char", Builtin(TEXT, words=None)),
     "int2str": Builtin(TEXT, "ml.num2str(ml.round({}))", _ONE),
     "str2double": Builtin(lambda given: NUMBER if _has_no_cell(given) else ARRAY),
@@ -230,7 +270,7 @@ BUILTINS = {
     "exist": Builtin(INT, words=("file", "dir")),
     "isfolder": Builtin(TRUTH, "os.path.isdir({})", _ONE),
     "isfile": Builtin(TRUTH, "os.path.isfile({})", _ONE),
-    "load": Builtin(STRUCT),
+    "load": Builtin(UNKNOWN, words=None),
     "fopen": Builtin(UNKNOWN, words=("w", "wt", "w+", "a", "at", "a+")),
 }
 CONSTANTS = {
@@ -275,6 +315,8 @@ def matlab_call(name: str, given: Sequence[Code], wanted: int) -> Outputs:
     builtin = BUILTINS[name]
     if wanted == 1 and (plain := _plain(name, given)):
         return Outputs(plain, (plain.kind,))
+    if name == "setfield":
+        return _with_field(given, wanted)
     if name not in (*_MAKE_STRINGS, *_TAKE_STRINGS):
         no_strings(argument for argument in given if argument.constant not in (builtin.words or ()))
     check_arguments(name, given, builtin.count, builtin.words)
@@ -297,10 +339,22 @@ def matlab_call(name: str, given: Sequence[Code], wanted: int) -> Outputs:
     code = Code(text, kind, shares=shared_by(given) if builtin.shares else ())
     if wanted == 1:
         return Outputs(code, (kind,))
-    if name in ("size", "fileparts", "strtok", "ind2sub", "butter"):
+    if name in ("size", "fileparts", "strtok", "ind2sub", "butter", "regexp", "regexpi"):
         return Outputs(code, (INT if name == "size" else kind,) * wanted)
+    if name in ("ttest", "ttest2"):
+        return Outputs(code, (ARRAY, ARRAY, ARRAY, STRUCT)[:wanted])
     is_single = name in ("max", "min") and kind.extent == Extent.SCALAR
     return Outputs(code, (kind, *[NUMBER if is_single else ARRAY] * (wanted - 1)))
+
+
+def _with_field(given: Sequence[Code], wanted: int) -> Outputs:
+    """MATLAB's ``setfield`` leaves its arguments alone, where ours changes and keeps them."""
+    if wanted > 1 or len(given) < 3 or not all(one.kind.is_text for one in given[1:-1]):
+        raise Untranslatable("setfield needs a struct, the names of fields as text, and a value")
+    no_strings([given[0], given[-1]])
+    first, *names, last = (one.spread() for one in given)
+    text = f"ml.setfield({', '.join([f'ml.copy({first})', *names, f'ml.copy({last})'])})"
+    return Outputs(Code(text), (UNKNOWN,))
 
 
 def check_arguments(
@@ -309,7 +363,7 @@ def check_arguments(
     """Refuse now what the function would refuse when the script runs."""
     for argument in given[1:] if words is not None else ():
         if isinstance(argument.constant, str) and argument.constant.lower() not in (words or ()):
-            raise Untranslatable(f"{name} with {argument.text[:40]} is not supported")
+            raise Untranslatable(f"{name} with {argument.text[:QUOTED_LENGTH]} is not supported")
     if count is None:
         try:
             inspect.signature(getattr(matlab, name)).bind(*given)

@@ -23,7 +23,7 @@ from effint.eeglab.script.kinds import (
     no_strings,
     shared_by,
 )
-from effint.eeglab.script.syntax import Untranslatable
+from effint.eeglab.script.syntax import QUOTED_LENGTH, Untranslatable
 
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?([ij]?)")
 # A double holds every whole number of up to this many digits.
@@ -53,7 +53,7 @@ _MATRIX_OPERATORS = {"*": "mtimes", "/": "mrdivide", "\\": "mldivide", "^": "mpo
 def number(digits: str) -> Code:
     """Return a number as it was typed, where Python allows."""
     if not (found := _NUMBER.fullmatch(digits)):
-        raise Untranslatable(f"the number {digits[:40]} is not supported")
+        raise Untranslatable(f"the number {digits[:QUOTED_LENGTH]} is not supported")
     text = digits.lower().replace("d", "e").rstrip("ij")
     if found[3]:
         return Code(f"{text}j", NUMBER)

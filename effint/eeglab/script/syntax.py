@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
 
+QUOTED_LENGTH = 40  # of a script's own text in a message: enough to find it
+
 
 class Untranslatable(Exception):
     """A statement has no Python that is sure to compute the same. The message says why."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from effint.eeglab.script.syntax import (
+    QUOTED_LENGTH,
     Anonymous,
     Brackets,
     Expression,
@@ -53,7 +54,7 @@ def text_of(node: Node) -> str:
 def name_of(node: Node) -> str:
     """Return a name, which is then safe to write into Python."""
     if not _NAME.fullmatch(name := text_of(node)):
-        raise Untranslatable(f"{name[:40]!r} is not a name that MATLAB allows")
+        raise Untranslatable(f"{name[:QUOTED_LENGTH]!r} is not a name that MATLAB allows")
     return name
 
 
