@@ -8,15 +8,22 @@ from effint._support.numbers import ComplexArray
 from effint.intervals.likelihood.fitting import Fitter
 from effint.intervals.likelihood.matching import Matches
 from effint.intervals.likelihood.nulls import splice
+from effint.intervals.likelihood.overlap import best_intervals, draw_intervals
 from effint.intervals.likelihood.ratios import TINY
 from effint.intervals.likelihood.responses import Response
 from effint.intervals.responses import ALPHA, split_half_reliability
 
 
 def tracking(fitter: Fitter, fit: Response) -> float:
-    """The share of the timing's variance that lies between the trials' estimates."""
-    means, variances = fitter.rough_likelihoods(fit).middles(fit.timing)
-    return float(means.var() / (means.var() + variances.mean() + TINY))
+    """How far intervals follow their trials, which is as far as they do not follow the prior."""
+    likelihoods, step = fitter.rough_likelihoods(fit), fit.timing.centre_sd / 2
+
+    def middle(centre: float) -> float:
+        draws = draw_intervals(likelihoods, replace(fit.timing, centre=centre))
+        return float(best_intervals(*draws, fitter.shortest).mean()) / fitter.steps
+
+    moved = middle(fit.timing.centre + step) - middle(fit.timing.centre - step)
+    return float(np.clip(1 - moved / (2 * step), 0, 1))
 
 
 def reliability(fitter: Fitter, fit: Response) -> float:
