@@ -56,3 +56,11 @@ def demo_file(demo, tmp_path_factory):
     path = tmp_path_factory.mktemp("demo") / "demo.set"
     write_set(demo, path)
     return path
+
+
+@pytest.fixture(scope="session")
+def demo_joint(demo):
+    """The joint method's result for `demo`."""
+    import effint
+
+    return effint.find_intervals(demo, "stimulus", method="joint")

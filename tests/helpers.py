@@ -57,3 +57,9 @@ def assert_same_tree(one, other, where="top"):
     else:
         assert type(one) is type(other), where
         assert one == other or (one != one and other != other), where
+
+
+def column_at(result, kind, freq):
+    """The first column of a result whose response is of this kind, in a band that holds `freq`."""
+    fits = [r.kind == kind and r.band[0] <= freq <= r.band[1] for r in result.responses]
+    return fits.index(True)

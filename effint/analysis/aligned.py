@@ -1,6 +1,6 @@
 """ERSP and ERD/ERS on each trial's own interval, beside what the search makes of noise."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from effint._support import checks as check
 from effint._support.numbers import FloatArray
-from effint.analysis.surrogates import search_surrogates, surrounding_span
+from effint.analysis.held_out import HeldOut
+from effint.analysis.surrogates import search_surrogates, surrounding_span, time_surrogates
 from effint.errors import InputError
 from effint.intervals.registry import get_method
 from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
@@ -71,7 +72,9 @@ def interval_ersp(
     """Average one signal's ERSP over the trials' own intervals.
 
     An interval was chosen because its power stands out, so noise too shows an effect there. The
-    same search is therefore run on surrogates, and their ERSP is taken off.
+    same search is therefore run on surrogates, and their ERSP is taken off. With the joint method
+    each trial is seen through a spatial filter that was fitted without it, and the surrogates are
+    timed by the response's own template.
 
     Parameters
     ----------
@@ -83,6 +86,13 @@ def interval_ersp(
     cycles, freqs, n_freqs, baseline
         As for `trial_ersp`. By default 24 frequencies from 4 to 45 Hz.
     n_surrogates, seed : int
+
+    Examples
+    --------
+    >>> result = effint.find_intervals("effint-demo/demo.set", "stimulus", method="amplitude",
+    ...                                channels=["Fz"])
+    >>> effint.interval_ersp(result, n_surrogates=1).ersp.shape
+    (24, 101)
     """
     if not isinstance(result, DatasetIntervals):
         raise InputError("interval_ersp needs a result of find_intervals, which has the data.")
@@ -92,28 +102,29 @@ def interval_ersp(
         raise InputError(
             f"Column {signal} of the result, which has {len(result.signals)}, has no intervals."
         )
-    options = {"cycles": cycles, "freqs": freqs, "n_freqs": n_freqs, "baseline": baseline}
-    first, last = surrounding_span(result)
-    data = next(trials_of(result).only(slice(signal, signal + 1)).each_signal(first, last))
+    options: dict[str, Any] = {"cycles": cycles, "freqs": freqs, "n_freqs": n_freqs}
+    first, _ = surrounding_span(result)
+    data, surrogates = _with_surrogates(result, signal, count, seed)
     typical = float(np.nanmedian(result.duration[:, signal]))
     times = np.linspace(-0.5, 1.5, _N_TIMES) * (typical if align == "onset" else 1)
 
     def measure(trials: FloatArray, onset: FloatArray, duration: FloatArray) -> tuple[Any, ...]:
-        maps = pooled_ersp(trials, result.dataset.srate, first, **options)
+        maps = pooled_ersp(trials, result.dataset.srate, first, baseline=baseline, **options)
         scale = duration[:, None] if align == "stretch" else 1
         aligned = _sample(maps, onset[:, None] + scale * times)
         inside = _sample(maps, onset[:, None] + duration[:, None] * np.linspace(0, 1, _N_TIMES))
         return maps.freqs, mean_of_finite(aligned, (0,))[0], mean_of_finite(inside, (2,))[..., 0]
 
     grid, measured, inside = measure(data, result.onset[:, signal], result.duration[:, signal])
-    found, noise, alike = _like_for_like(result, signal, count, seed)
-    chances = [measure(noise[:, k], found.onset[:, k], found.duration[:, k]) for k in alike]
+    chances = [measure(*surrogate) for surrogate in surrogates]
     chance = mean_of_finite(np.array([own[1] for own in chances]), (0,))[0]
     chance_inside = mean_of_finite(np.array([own[2] for own in chances]), (0, 1))[0, 0]
     return IntervalErsp(grid, times, *map(decibels, (measured, chance, inside, chance_inside)))
 
 
-def pooled_ersp(trials: FloatArray, srate: float, first: int, **options: Any) -> TrialErsp:
+def pooled_ersp(
+    trials: FloatArray, srate: float, first: int, spacing: float = _COLUMN_SECONDS, **options: Any
+) -> TrialErsp:
     """The ERSP of (trials, samples) from the sample ``first`` on, against one baseline."""
     if options.get("freqs") is None:
         # Three cycles must leave some of the baseline, and most of the epoch.
@@ -122,8 +133,21 @@ def pooled_ersp(trials: FloatArray, srate: float, first: int, **options: Any) ->
         options["freqs"] = (min(max(4.0, 3.4 / room), highest / 2), highest)
     if len(options["freqs"]) == 2:
         options["n_freqs"] = options.get("n_freqs") or 24
-    step = max(int(_COLUMN_SECONDS * srate), 1)
+    step = max(int(spacing * srate), 1)
     return trial_ersp(trials[:, None], srate, first / srate, pooled=True, step=step, **options)
+
+
+def _with_surrogates(
+    result: DatasetIntervals, signal: int, count: int, seed: int
+) -> tuple[FloatArray, Iterator[tuple[FloatArray, FloatArray, FloatArray]]]:
+    """A column's (trials, samples), and each surrogate's with its onsets and durations."""
+    span = surrounding_span(result)
+    if get_method(result.method).pools_signals:
+        held_out = HeldOut.learn(result, [signal], span)
+        return held_out.signals(*span)[0], time_surrogates(result, signal, held_out, count, seed)
+    data = next(trials_of(result).only(slice(signal, signal + 1)).each_signal(*span))
+    found, noise, alike = _like_for_like(result, signal, count, seed)
+    return data, ((noise[:, k], found.onset[:, k], found.duration[:, k]) for k in alike)
 
 
 def _like_for_like(result: DatasetIntervals, signal: int, count: int, seed: int) -> tuple[Any, ...]:

@@ -1,20 +1,26 @@
 """What a result's own search finds in noise: the chance level of anything measured on intervals."""
 
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from effint._support.numbers import FloatArray, IntArray, nearest_int
+from effint.analysis.held_out import HeldOut
+from effint.analysis.traces import longest_sound_run, read_padded
 from effint.errors import EffintWarning
 from effint.intervals.registry import get_method
-from effint.intervals.result import EVIDENCE, Intervals
+from effint.intervals.responses import Response
+from effint.intervals.result import Intervals
+from effint.intervals.trials import Trials
 from effint.pipeline import analyse
 from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
 from matlab_bridge import Dataset
 
 _MARGIN = 0.75  # seconds, for the wavelets
+_MOST_TIMED = 50  # trials in a surrogate of all channels; ten such give a mean to about 0.1 dB
 
 
 def surrounding_span(result: DatasetIntervals) -> tuple[int, int]:
@@ -47,19 +53,58 @@ def search_surrogates(
     settings = replace(result.run_settings.search_alone(), events=types, channels="all", **changes)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EffintWarning)  # the real search has given them
-        if not get_method(result.method).pools_signals:
-            return analyse(dataset, settings), data
-        each = [analyse(dataset, replace(settings, channels=(k,))) for k in range(len(columns))]
-    names = ("onset", "offset", "score", *EVIDENCE)
-    firsts = (np.column_stack([getattr(own, name)[:, 0] for own in each]) for name in names)
-    return Intervals(result.method, result.window, *firsts), data
+        return analyse(dataset, settings), data
 
 
-def _scrambled(trials: FloatArray, rng: np.random.Generator) -> FloatArray:
+def time_surrogates(
+    result: DatasetIntervals, column: int, held_out: HeldOut, count: int, seed: int
+) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:
+    """Time noise by a pooled response's own templates, which takes one search in all.
+
+    All channels of a trial get the same random phases, so that they stay correlated. Each surrogate
+    has its signal (trials, samples) over `surrounding_span`, its onsets and its durations.
+    """
+    rng, inputs, settings = np.random.default_rng(seed), held_out.inputs, result.run_settings
+    method, (start, end) = get_method(result.method), surrounding_span(result)
+    # The method reads beyond the window, and its templates fit only trials of the same reach.
+    extra = nearest_int(np.ptp(result.window) * inputs.sfreq / 2)
+    first = min(max(start - extra, int(inputs.first.min())), start)
+    last = max(min(end + extra, int(inputs.last.max())), end)
+    timed = np.flatnonzero(np.isfinite(result.onset[:, column]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", EffintWarning)  # the real search has given them
+        again, model = method.fit(inputs, settings)
+        own = _most_alike(result.responses[column], again.responses)
+        for _ in range(count):
+            some = rng.permutation(timed)[:_MOST_TIMED]
+            pieces = (read_padded(inputs, trial, first, last) for trial in some)
+            noise = np.array([_scrambled_together(piece, rng) for piece in pieces])
+            trials = Trials.from_array(noise, inputs.sfreq, first / inputs.sfreq)
+            found = method.find(trials, settings, model)
+            cut = noise[..., start - first : end - first + 1]
+            signal = [held_out.filtered(*pair)[0] for pair in zip(some, cut, strict=True)]
+            yield np.array(signal), found.onset[:, own], found.duration[:, own]
+
+
+def _most_alike(wanted: Response, responses: Sequence[Response]) -> int:
+    """The same response, or the nearest if another release of effint made the result."""
+    unlike = [
+        (r.kind != wanted.kind, np.abs(np.subtract(r.band, wanted.band)).sum()) for r in responses
+    ]
+    return unlike.index(min(unlike))
+
+
+def _scrambled_together(piece: FloatArray, rng: np.random.Generator) -> np.ndarray:
+    noise, run = np.full(piece.shape, np.nan, np.float32), longest_sound_run(piece)
+    noise[:, run] = _scrambled(piece[:, run], rng, together=True)
+    return noise
+
+
+def _scrambled(trials: FloatArray, rng: np.random.Generator, together: bool = False) -> FloatArray:
     whole = np.isfinite(trials).all(axis=1, keepdims=True)
     sound = np.where(whole, trials, 0)
     # A jump between a trial's two ends would spread over all frequencies.
     trend = np.linspace(sound[:, 0], sound[:, -1], sound.shape[1], axis=1)
     spectra = np.fft.rfft(sound - trend)
-    spectra[:, 1:] *= np.exp(2j * np.pi * rng.random(spectra[:, 1:].shape))
+    spectra[:, 1:] *= np.exp(2j * np.pi * rng.random(spectra[: 1 if together else None, 1:].shape))
     return np.where(whole, np.fft.irfft(spectra, sound.shape[1]) + trend, np.nan)

@@ -11,8 +11,10 @@ from effint._support.numbers import FloatArray
 from effint.analysis.reaction_times import reaction_times
 from effint.errors import InputError
 from effint.intervals.registry import get_method
+from effint.intervals.responses import ALPHA
 from effint.intervals.result import Intervals
 from effint.plots.figures import literal, new_figure
+from effint.plots.responses import ResponseRows
 from effint.recordings.dataset_intervals import DatasetIntervals
 
 if TYPE_CHECKING:
@@ -20,7 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RISE, FALL, NEUTRAL, DOUBTFUL = "#c8402e", "#2b6cb0", "#3d7f6f", "#c9c9c9"
-ALPHA = 0.05
 _MOST_PANELS = 64
 
 
@@ -29,13 +30,17 @@ def plot_intervals(
 ) -> "Figure":
     """Draw a panel for each signal, with a bar for each trial's interval.
 
+    A result of the joint method gets a row for each response: its scalp pattern, its trials sorted
+    by latency, and their average before and after alignment. The signals need a dataset's result;
+    that of `find_intervals_array` shows the intervals and the fitted course in their place.
+
     Parameters
     ----------
     result : Intervals
     signals : list of int, optional
         Columns of the result; by default the first 64.
     response_events : str or list, optional
-        Mark these responses, and sort the trials by reaction time. It needs a dataset's result.
+        Mark the subject's responses, and sort the bars by them. It needs a dataset's result.
     """
     count = result.onset.shape[1]
     columns = list(range(min(count, _MOST_PANELS))) if signals is None else as_list(signals)
@@ -46,6 +51,9 @@ def plot_intervals(
         if not isinstance(result, DatasetIntervals):
             raise InputError("response_events needs a result of find_intervals.")
         reactions = reaction_times(result, response_events)
+    if get_method(result.method).pools_signals:
+        columns = list(map(int, columns))
+        return ResponseRows(result, columns, reactions).figure(columns)
     across = min(len(columns), max(4, math.ceil(math.sqrt(len(columns)))))
     down = math.ceil(len(columns) / across)
     figure = new_figure(max(2.3 * across + 0.6, 7), 1.8 * down + 1.2)
