@@ -32,6 +32,8 @@ class Response:
     tracking : float
         How far a trial's estimate moves when its response moves by 1. It is below 1 because
         uncertain trials are drawn toward the typical timing.
+    duration_tracking : float
+        The same for its duration; NaN if all trials share one.
     duration_varies : bool
         False if the data could not tell onset from duration, so that all trials share a duration.
     group : int
@@ -49,6 +51,7 @@ class Response:
     band: tuple[float, float] = (np.nan, np.nan)
     reliability: float = np.nan
     tracking: float = np.nan
+    duration_tracking: float = field(default=np.nan, kw_only=True)
     duration_varies: bool = True
     group: int = 0
     filter: FloatArray = field(default_factory=_nothing, repr=False)

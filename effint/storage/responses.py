@@ -8,7 +8,7 @@ from effint._support.checks import as_list
 from effint._support.numbers import FloatArray, IntArray
 from effint.intervals.responses import Response
 
-_NUMBERS = ("pvalue", "reliability", "tracking")
+_NUMBERS = ("pvalue", "reliability", "tracking", "duration_tracking")
 _ROWS = ("filter", "pattern", "course")
 
 
@@ -45,6 +45,7 @@ def from_stored(stored: Mapping[str, object]) -> tuple[tuple[Response, ...], Int
             band=(float(row("band_hz", column)[0]), float(row("band_hz", column)[1])),
             reliability=float(numbers("reliability")[column]),
             tracking=float(numbers("tracking")[column]),
+            duration_tracking=float(numbers("duration_tracking")[column]),
             duration_varies=bool(numbers("duration_varies")[column]),
             group=int(numbers("group")[column]) - 1,
             filter=row("filter", column),

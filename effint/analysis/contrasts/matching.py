@@ -14,6 +14,7 @@ import numpy as np
 from effint._support.numbers import FloatArray
 from effint._support.text import folded
 from effint.analysis.contrasts.columns import Column
+from effint.analysis.contrasts.inference import known_mean
 
 _LEAST_SIMILARITY = 0.5  # two maps then share a quarter of their variance
 _LEAST_BAND_OVERLAP = 0.25  # of the narrower band; people's alpha peaks lie a few Hz apart
@@ -161,13 +162,14 @@ def _averaged(recordings: Sequence[Sequence[Column]], partners: dict[int, Partne
     responses = [column.response for column in columns]
     low, high = np.median([response.band for response in responses], axis=0).tolist()
     kinds = {response.kind for response in responses}
-    trackings = [response.tracking for response in responses if np.isfinite(response.tracking)]
+    trackings = known_mean(np.array([[own.tracking, own.duration_tracking] for own in responses]))
     response = replace(
         responses[0],
         kind=kinds.pop() if len(kinds) == 1 else "",
         pvalue=np.nan,
         band=(low, high),
-        tracking=float(np.mean(trackings)) if trackings else np.nan,
+        tracking=float(trackings[0]),
+        duration_tracking=float(trackings[1]),
         duration_varies=any(response.duration_varies for response in responses),
     )
     flagged = [column.artefact for column in columns if column.artefact]

@@ -8,7 +8,7 @@ import numpy as np
 
 from effint._support.numbers import FloatArray, IntArray
 from effint.analysis.contrasts import inference
-from effint.analysis.contrasts.columns import IS_TIME, MEASURES
+from effint.analysis.contrasts.columns import IS_TIME, MEASURES, Column
 from effint.analysis.contrasts.inference import Estimates
 from effint.analysis.contrasts.matching import Match, match_columns
 from effint.analysis.contrasts.predictors import Field, predictor_of
@@ -53,10 +53,7 @@ def contrast_subjects(
     columns = [match.column for match in matches]
     if not any(inference.varies(predictor.values[files == n]) for n in range(len(names))):
         # Whole recordings are compared. Each has its own edges, which nothing has shrunk.
-        columns = [
-            own._replace(response=replace(own.response, tracking=np.nan, duration_varies=True))
-            for own in columns
-        ]
+        columns = list(map(_as_measured, columns))
     tracking = trackings(columns)
     values = np.concatenate([
         unshrunk(_matched_values(own, number, matches), tracking)
@@ -83,6 +80,11 @@ def match_rows(matches: Sequence[Match], recordings: Sequence[Recording]) -> lis
     for number, recording in enumerate(recordings):
         rows.append([recording.name, *(_partner(match, number, recording) for match in matches)])
     return rows
+
+
+def _as_measured(column: Column) -> Column:
+    response = replace(column.response, tracking=np.nan, duration_tracking=np.nan)
+    return column._replace(response=replace(response, duration_varies=True))
 
 
 def _partner(match: Match, number: int, recording: Recording) -> str:

@@ -45,15 +45,23 @@ class Contrast(NamedTuple):
 
 def trackings(columns: Sequence[Column]) -> FloatArray:
     """How far each measure (columns, MEASURES) follows the truth; NaN if it is not shrunk."""
-    each = np.array([column.response.tracking for column in columns]).reshape(-1, 1)
+    timing = np.array([column.response.tracking for column in columns])
+    length = np.array([column.response.duration_tracking for column in columns])
+    each = np.column_stack([timing, timing, np.where(np.isnan(length), timing, length), timing])
     # Below its own error a tracking is a guess, and the interval has no end anyway.
     return np.where(IS_TIME, np.maximum(each, TRACKING_ERROR), np.nan)
 
 
 def unshrunk(values: FloatArray, tracking: FloatArray) -> FloatArray:
-    """Stretch one recording's values (trials, ...) about their mean."""
+    """Stretch one recording's values (trials, columns, MEASURES) about their mean.
+
+    Middles and durations are shrunk by different amounts, and the edges follow from both.
+    """
     mean = known_mean(values)
-    return mean + (values - mean) / np.nan_to_num(tracking, nan=1)
+    values = mean + (values - mean) / np.nan_to_num(tracking, nan=1)
+    lacking = values[..., 2:3] - np.diff(values[..., :2])
+    values[..., :2] += lacking * [-0.5, 0.5]
+    return values
 
 
 def contrast_table(

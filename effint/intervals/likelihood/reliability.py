@@ -4,26 +4,39 @@ from dataclasses import replace
 
 import numpy as np
 
-from effint._support.numbers import ComplexArray
+from effint._support.numbers import ComplexArray, IntArray
 from effint.intervals.likelihood.fitting import Fitter
 from effint.intervals.likelihood.matching import Matches
 from effint.intervals.likelihood.nulls import splice
 from effint.intervals.likelihood.overlap import best_intervals, draw_intervals
 from effint.intervals.likelihood.ratios import TINY
 from effint.intervals.likelihood.responses import Response
+from effint.intervals.likelihood.timing import Timing
 from effint.intervals.responses import ALPHA, split_half_reliability
 
 
 def tracking(fitter: Fitter, fit: Response) -> float:
     """How far intervals follow their trials, which is as far as they do not follow the prior."""
-    likelihoods, step = fitter.rough_likelihoods(fit), fit.timing.centre_sd / 2
+    timing, step = fit.timing, fit.timing.centre_sd / 2
+    late, early = (
+        _edges(fitter, fit, replace(timing, centre=timing.centre + own)).mean() / fitter.steps
+        for own in (step, -step)
+    )
+    return float(np.clip(1 - (late - early) / (2 * step), 0, 1))
 
-    def middle(centre: float) -> float:
-        draws = draw_intervals(likelihoods, replace(fit.timing, centre=centre))
-        return float(best_intervals(*draws, fitter.shortest).mean()) / fitter.steps
 
-    moved = middle(fit.timing.centre + step) - middle(fit.timing.centre - step)
-    return float(np.clip(1 - moved / (2 * step), 0, 1))
+def duration_tracking(fitter: Fitter, fit: Response) -> float:
+    """The same for their lengths, which the data tell less well."""
+    timing, step = fit.timing, fit.timing.log_duration_sd / 2
+    long, short = (
+        np.diff(_edges(fitter, fit, replace(timing, log_duration=timing.log_duration + own))).mean()
+        for own in (step, -step)
+    )
+    return float(np.clip(1 - np.log(long / short) / (2 * step), 0, 1))
+
+
+def _edges(fitter: Fitter, fit: Response, timing: Timing) -> IntArray:
+    return best_intervals(*draw_intervals(fitter.rough_likelihoods(fit), timing), fitter.shortest)
 
 
 def reliability(fitter: Fitter, fit: Response) -> float:

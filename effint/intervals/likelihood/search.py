@@ -16,7 +16,7 @@ from effint.intervals.likelihood.fitting import Fitter
 from effint.intervals.likelihood.matching import BATCH
 from effint.intervals.likelihood.overlap import best_intervals, draw_intervals
 from effint.intervals.likelihood.ratios import TINY
-from effint.intervals.likelihood.reliability import reliability, tracking
+from effint.intervals.likelihood.reliability import duration_tracking, reliability, tracking
 from effint.intervals.likelihood.responses import Response, band_power
 from effint.intervals.likelihood.screening import Candidate, screen, signal_pvalue
 from effint.intervals.result import BOUNDS, EVIDENCE
@@ -126,6 +126,7 @@ class Job:
             band=self._hertz(fit.band),
             reliability=reliability(fitter, fit),
             tracking=tracking(fitter, fit),
+            duration_tracking=duration_tracking(fitter, fit),
         )
 
     def _hertz(self, band: Candidate) -> tuple[float, float]:

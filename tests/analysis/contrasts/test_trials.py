@@ -98,3 +98,33 @@ def test_many_numbers_give_a_slope():
 def test_a_field_that_gives_no_contrast_is_refused(by, options, message):
     with pytest.raises(effint.InputError, match=message):
         effint.contrast_intervals(made(noise()), by, **options)
+
+
+def test_middles_and_durations_are_each_stretched_by_their_own_tracking():
+    middles, lengths = 0.5 + noise(1) + 0.05 * LABELS, 0.4 + noise(2) + 0.1 * LABELS
+
+    def contrast(timing, length):
+        seen = [
+            x.mean() + k * (x - x.mean())[:, None]
+            for x, k in [(middles, timing), (lengths, length)]
+        ]
+        edges = seen[0] - seen[1] / 2, seen[0] + seen[1] / 2
+        response = Response(tracking=timing, duration_tracking=length)
+        result = without_evidence("likelihood", (0, 1), *edges, edges[0])
+        return effint.contrast_intervals(replace(result, responses=(response,)), LABELS)
+
+    np.testing.assert_allclose(contrast(0.9, 0.4).difference, contrast(1, 1).difference)
+
+
+@pytest.mark.parametrize(("method", "size"), [("likelihood", 0.45), ("joint", 0.3)])
+def test_a_planted_shift_comes_back_whole(method, size):
+    rng, times, labels = np.random.default_rng(0), np.arange(-100, 130) / 100, np.arange(200) % 2
+    lags = times - (0.3 + 0.1 * labels + rng.normal(0, 0.03, 200))[:, None]
+    waves = np.sin(2 * np.pi * 20 * lags + rng.uniform(0, 7, (200, 1))) * (abs(lags - 0.2) < 0.2)
+    if method == "joint":
+        waves = np.exp(-0.5 * (lags / 0.1) ** 2)
+    data = 2 * size * waves + rng.normal(size=lags.shape)
+    result = effint.find_intervals_array(data[:, None], 100, -1, window=(-0.2, 1.2), method=method)
+    row = effint.contrast_intervals(result, labels).iloc[0]
+    assert row.tracking < 0.9 and row.low < 0.1 < row.high
+    assert row.difference == pytest.approx(0.1, abs=0.025)
