@@ -6,6 +6,25 @@ from numpy.typing import ArrayLike
 from effint._support.numbers import FloatArray, IntArray
 from effint.preprocessing.filters import Samples, empty_like_samples, row_blocks
 
+# EEGLAB takes electrodes for centred if their distances from the origin vary by this part at most.
+_CENTRED_SPREAD = 0.01
+# Fewer points leave a sphere open.
+_POINTS_OF_A_SPHERE = 4
+
+
+def sphere_centre(points: FloatArray) -> FloatArray:
+    """Return the point whose distances to (electrodes, 3) vary least; zero if that nearly does."""
+    from scipy.optimize import least_squares
+
+    def deviations(centre: FloatArray) -> FloatArray:
+        distances = np.linalg.norm(points - centre, axis=1)
+        return distances - distances.mean()
+
+    origin, radii = np.zeros(3), np.linalg.norm(points, axis=1)
+    if len(points) < _POINTS_OF_A_SPHERE or radii.std(ddof=1) <= _CENTRED_SPREAD * radii.mean():
+        return origin
+    return least_squares(deviations, origin, method="lm", xtol=1e-12, ftol=1e-12).x
+
 
 def subtract_reference(samples: Samples, reference: IntArray, targets: IntArray) -> Samples:
     """Return (channels, samples) with the mean of the `reference` rows taken from `targets`."""

@@ -64,6 +64,7 @@ def check_channels(dataset: Dataset) -> None:
         raise dataset.error(
             f"chanlocs describes {len(rows)} channels, and the data has {dataset.nbchan}"
         )
+    _name_average_reference(dataset, rows)
     turn = NOSE_ANGLES.get(as_text(info["nosedir"]).upper(), 0)
     for number, row in enumerate([*rows, *others], 1):
         _complete(row, number)
@@ -76,6 +77,14 @@ def check_channels(dataset: Dataset) -> None:
     fields["ref"] = rows[0]["ref"] or {"averef": "average"}.get(
         as_text(fields.get("ref")), fields.get("ref", "common")
     )
+
+
+def _name_average_reference(dataset: Dataset, rows: list[Record]) -> None:
+    """Old files name it only in ``EEG.ref``. EEGLAB gives a new column one entry."""
+    is_average = as_text(dataset.fields.get("ref")) in ("averef", "average")
+    if is_average and not any(isinstance(row.get("ref"), str) for row in rows):
+        for row in rows if "ref" in rows[0] else rows[:1]:
+            row["ref"] = "average"
 
 
 def _complete(row: Record, number: int) -> None:

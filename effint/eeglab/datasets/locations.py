@@ -15,6 +15,7 @@ from effint.eeglab.datasets.calls import edits_dataset
 from effint.eeglab.datasets.editing import channel_entries
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
 from effint.errors import InputError
+from effint.preprocessing.spatial import sphere_centre
 from effint.recordings.electrodes import read_template
 from matlab_bridge import Dataset
 from matlab_bridge.dataset.channels import (
@@ -44,6 +45,10 @@ from matlab_bridge.matfile.values import (
 
 _COORDINATES = (*POLAR, *CARTESIAN, *SPHERICAL)
 _SYSTEMS = {"cart": CARTESIAN, "sph": SPHERICAL, "topo": POLAR}
+_CENTRING = re.compile(
+    r"chans ?= ?pop_chancenter\( ?chans ?, ?\[(?P<centre>[-+.,\de ]*)\] ?"
+    r"(?:, ?(?P<omitted>\[[\d:, ]*\]|\d+) ?)?\) ?;?"
+)
 
 
 @dataclass
@@ -70,7 +75,9 @@ def pop_chanedit(EEG: Any, *steps: Any, **keywords: Any) -> Any:
         that replaces the table. 'changefield' takes ``[number, field, value]``, and 'settype'
         and 'setref' ``[numbers, text]``. 'append', 'insert' and 'delete' are for entries without
         data, such as the reference. Also 'convert' ('cart2all', 'sph2all' or 'topo2all'),
-        'nosedir', 'plotrad', 'headrad', 'cleanlabels' and 'rplurchanloc'.
+        'nosedir', 'plotrad', 'headrad', 'cleanlabels' and 'rplurchanloc'. 'eval' takes only
+        the text ``'chans = pop_chancenter(chans, [X Y Z], omitted);'``, which moves that point
+        to the origin; if it is empty, the centre of the sphere that fits best.
 
     Returns
     -------
@@ -242,6 +249,27 @@ def _make_originals(montage: _Montage, name: str, value: object) -> None:
     montage.as_originals = read.flag(name, value)
 
 
+def _recognise_code(montage: _Montage, name: str, value: object) -> None:
+    """Do what the window's "Opt. head center" button writes as code. Nothing is evaluated."""
+    match = _CENTRING.fullmatch(" ".join(value.split())) if isinstance(value, str) else None
+    if not match:
+        _refuse_code(montage, name, value)
+        return
+    omitted = indices(name, match["omitted"] or (), len(montage.rows), "channels")
+    rows = [row for n, row in enumerate(montage.rows) if n not in omitted and has_position(row)]
+    if not rows:
+        raise InputError("pop_chancenter needs electrode positions. Look them up or load them.")
+    points = np.array([[as_number(row[axis]) for axis in CARTESIAN] for row in rows])
+    words = match["centre"].replace(",", " ").split()
+    try:
+        x, y, z = map(float, words) if words else sphere_centre(points)
+    except ValueError:
+        raise InputError(f"pop_chancenter's centre is {words}; it must be [X Y Z].") from None
+    for row, point in zip(rows, (points - (x, y, z)).tolist(), strict=True):
+        row.update(zip(CARTESIAN, point, strict=True))
+        convert_position(row, CARTESIAN)
+
+
 def _refuse_code(montage: _Montage, name: str, value: object) -> None:
     if not is_empty(value):  # the window writes an empty one into histories
         raise InputError(f"effint's pop_chanedit runs no MATLAB code, so it has no {name!r}.")
@@ -260,5 +288,6 @@ _STEPS: dict[str, Callable[[_Montage, str, object], None]] = {
     "nosedir": _set_nose,
     "plotrad": _set_radius,
     "rplurchanloc": _make_originals,
-    **dict.fromkeys(("eval", "transform"), _refuse_code),
+    "eval": _recognise_code,
+    "transform": _refuse_code,
 }

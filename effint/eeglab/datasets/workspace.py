@@ -36,8 +36,13 @@ _NEEDS = {
     "epoch": ("epochs", lambda dataset: dataset.trials > 1),
     "ica": ("an ICA", lambda dataset: dataset.has_ica),
     "event": ("events", lambda dataset: bool(dataset.event_types)),
-    "chanloc": ("positions", lambda dataset: any(map(has_position, channel_records(dataset)))),
+    **dict.fromkeys(
+        ("chanloc", "chanlocs_homogeneous"),
+        ("positions", lambda dataset: any(map(has_position, channel_records(dataset)))),
+    ),
 }
+# Every check does this one, so it only has to be known.
+_TABLE_SIZE = "chanlocsize"
 
 
 class Stored(NamedTuple):
@@ -70,7 +75,8 @@ def eeg_checkset(EEG: Any, *checks: Any) -> Dataset:
         'eventconsistency' sorts the events, drops those outside the data and rebuilds
         ``EEG.epoch``. 'makeur' remakes ``urevent``, and 'checkur' sorts it. 'loaddata' reads the
         samples after 'loadmode', 'info'. 'data', 'contdata', 'epoch', 'ica', 'event' and
-        'chanloc' fail if the dataset lacks that.
+        'chanloc' (or 'chanlocs_homogeneous') fail if the dataset lacks that. 'chanlocsize' is
+        always checked.
 
     Returns
     -------
@@ -88,7 +94,8 @@ def eeg_checkset(EEG: Any, *checks: Any) -> Dataset:
         checked: Any = [eeg_checkset(one, *checks) for one in EEG]
         return checked
     dataset = independent(as_loaded(EEG))
-    words = [read.choice(*_REPAIRS, *_NEEDS, "loaddata")("check", word) for word in checks]
+    known = read.choice(*_REPAIRS, *_NEEDS, _TABLE_SIZE, "loaddata")
+    words = [known("check", word) for word in checks]
     with as_input_errors():
         if "loaddata" in words and not dataset.has_samples and dataset.path:
             dataset.data = load_file(dataset.path).data
