@@ -8,11 +8,20 @@ import numpy as np
 from effint._support.numbers import FloatArray
 from effint.intervals.joint.clock import Frame, Group
 from effint.intervals.joint.epochs import Epochs
-from effint.intervals.joint.grouping import group_streams
 from effint.intervals.joint.screening import Finding, screen
 from effint.intervals.joint.sources import Source
 from effint.intervals.joint.streams import Stream
 from effint.intervals.joint.timers import Background, Timer
+
+
+def find_responses(epochs: Epochs, known: Background, frame: Frame) -> list[Finding]:
+    """Screen the trials, whose streams are those of ``known``."""
+    amplitudes = {
+        band: whitener.amplitudes(epochs.band(band))
+        for band, whitener in known.whiteners.items()
+        if band and whitener.amplitudes
+    }
+    return screen(known.whiteners[None](epochs.wave()), amplitudes, *frame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,17 +31,6 @@ class Plan:
     frame: Frame
     findings: list[Finding]
     groups: list[Group]
-
-    @classmethod
-    def make(cls, epochs: Epochs, known: Background, frame: Frame) -> "Plan":
-        """Screen the trials, whose streams are those of ``known``."""
-        amplitudes = {
-            band: whitener.amplitudes(epochs.band(band))
-            for band, whitener in known.whiteners.items()
-            if band and whitener.amplitudes
-        }
-        findings = screen(known.whiteners[None](epochs.wave()), amplitudes, *frame)
-        return cls(frame, findings, group_streams(findings, known.tracks, frame))
 
     @property
     def streams(self) -> list[Stream]:

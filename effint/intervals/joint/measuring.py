@@ -23,8 +23,9 @@ class Measured(NamedTuple):
 
     columns: Arrays  # fields of `Intervals`
     null_scores: FloatArray  # (copies, trials): the scores of noise
-    halves: FloatArray  # (2, copies, trials): shifts from independent halves of the evidence
+    halves: FloatArray  # (2, splits, trials): the shifts that each half of the data gives
     tracking: FloatArray
+    evidence: FloatArray  # the log likelihood ratio of all that moves with it
 
     @classmethod
     def joined(cls, parts: Sequence["Measured"], order: np.ndarray) -> "Measured":
@@ -64,7 +65,9 @@ def measure(
         columns["score"] = infer(np.asarray(ratios), timer.prior)[1]
         null = infer(np.asarray(noise), timer.prior)[1]
         tracking = _tracking(own, timer)
-        measured.append(Measured(columns, null, _halves(own, timer) - origin, tracking))
+        halves = infer(own.halves, timer.prior)[0] @ grid - origin
+        evidence = infer(own.pooled / TEMPER, timer.prior)[1]
+        measured.append(Measured(columns, null, halves, tracking, evidence))
     return measured
 
 
@@ -87,14 +90,3 @@ def _tracking(timed: Timed, timer: Timer) -> FloatArray:
         for centre in (step, -step)
     )
     return 1 - (late - early) / (2 * step)
-
-
-def _halves(timed: Timed, timer: Timer) -> FloatArray:
-    """Split each trial's evidence in two by data fission (Leiner and others, 2023).
-
-    Adding and subtracting fresh noise of the same size gives two copies whose noises are
-    independent, each with half of the information.
-    """
-    noise = TEMPER * np.sum(list(timed.noise.values()), axis=0)
-    copies = np.array([timed.pooled + noise, timed.pooled - noise]) / 2
-    return infer(copies, timer.prior)[0] @ timer.frame.shifts

@@ -80,12 +80,21 @@ class Track:
         for turn in (np.arange(count) + 0.5) / count:
             order = firsts + (np.rint(turn * lengths).astype(int) - np.arange(steps)) % lengths
             values = np.take_along_axis(rest, order[:, None], axis=2) * series.valid[:, None]
-            other = copy(self)
-            other.series, other.spectra = (
-                replace(series, values=values),
-                fft.rfft(values, self.size),
-            )
-            yield other
+            yield self._holding(values)
+
+    def halves(self, count: int) -> Iterator["Track"]:
+        """Copies that keep a random half of the dimensions' steps, which are independent."""
+        values = self.series.values
+        for kept in np.random.default_rng(0).random((count, *values.shape[1:])) < 0.5:
+            yield self._holding(values * kept)
+
+    def _holding(self, values: Singles) -> "Track":
+        other = copy(self)
+        other.series, other.spectra = (
+            replace(self.series, values=values),
+            fft.rfft(values, self.size),
+        )
+        return other
 
     def _at_shifts(self, products: Spectra) -> Singles:
         return ((products * self._weights) @ self._turns.T).real

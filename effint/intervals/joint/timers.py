@@ -13,7 +13,8 @@ from effint.intervals.joint.plateaus import Plateau
 from effint.intervals.joint.streams import Stream, Whitener
 from effint.intervals.joint.templates import Track
 
-_NOISE_COPIES = 6  # of each trial, for p-values and reliability
+_NOISE_COPIES = 6  # of each trial, for p-values
+_SPLITS = 4  # of each trial into halves, for reliability
 
 
 class Background(NamedTuple):
@@ -40,6 +41,7 @@ class Timed(NamedTuple):
     energies: dict[Stream, Singles]  # (trials, shifts)
     pooled: Singles  # the weighted sum of the ratios
     posteriors: Singles
+    halves: Singles  # (2, splits, trials, shifts): the same sum from each half of the data
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +80,13 @@ class Timer:
         }
         pooled = TEMPER * np.sum(list(ratios.values()), axis=0)
         posteriors = infer(pooled, self.prior)[0]
-        noise = {}
+        noise, half = {}, np.zeros((_SPLITS, *pooled.shape), np.float32)
         for name, track in tracks.items():
             copies = track.noise(self.templates[name], posteriors, _NOISE_COPIES)
             noise[name] = np.array([self.matches(name, copy) for copy in copies])
-        return Timed(ratios, noise, energies, pooled, posteriors)
+            matches = np.array([self.matches(name, copy) for copy in track.halves(_SPLITS)])
+            half += TEMPER * (matches - energies[name] / 4)
+        return Timed(ratios, noise, energies, pooled, posteriors, np.array([half, pooled - half]))
 
     def matches(self, name: Stream, track: Track) -> Singles:
         """The part of a stream's log ratios that depends on the data: (trials, shifts)."""

@@ -3,6 +3,7 @@
 The package's docstring explains the method.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -95,12 +96,24 @@ class Job:
             low = min(self.freqs[0] or DEFAULT_FREQS[0], high)
             self.freqs = np.geomspace(low, high, round(_FREQS_PER_OCTAVE * np.log2(high / low)) + 1)
 
-    def search_signal(self, data: FloatArray, model: SignalModel | None) -> Outcome:
-        """Find each trial's interval in the band where it scores best."""
+    def take(self, trials: IntArray) -> "Job":
+        """The same job, on the same clock, for some of its trials."""
+        other = copy(self)
+        other.trials = self.trials.take(trials)
+        return other
+
+    def search_signal(
+        self, data: FloatArray, model: SignalModel | None, direction: int = 0
+    ) -> Outcome:
+        """Find each trial's interval in the band where it scores best.
+
+        Without a model one is learned: of increases or of decreases alone, if ``direction`` is
+        1 or −1.
+        """
         columns = {name: np.full(len(data), np.nan) for name in _FIELDS}
         spans, faults, baseline = self._usable(data)
         good = faults == Fault.NONE
-        if not (baseline[good].any() if self.learns else model and good.any()):
+        if not (good.any() if model else self.learns and baseline[good].any()):
             return Outcome(columns, np.where(good, Fault.BASELINE, faults), model)
         scale = model.scale if model else None
         sound = data if good.all() else data[good]
@@ -108,6 +121,7 @@ class Job:
         summary = responses.Response()
         if model is None:
             candidates = screen(fitter.bands, self.freqs, np.random.default_rng(0))
+            candidates = [band for band in candidates if band.direction != -direction] or candidates
             fits = [fitter.refine(fit) for fit in _choose(fitter, candidates)]
             model = SignalModel(fits, fitter.bands.scale, nulls.measure_null(fitter, fits))
             summary = self._summary(fitter, min(fits, key=lambda fit: fit.band.pvalue))
