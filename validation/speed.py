@@ -1,60 +1,97 @@
-"""Time effint beside MNE and picard in one run, warm, and measure its peak memory.
+"""Time effint beside MNE and picard, side by side in one run of under three minutes.
 
-python -m validation.speed
+python -m validation.speed [--growth]
 """
 
+import argparse
+import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+import warnings
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from mne.time_frequency import tfr_array_morlet
 from picard import picard
+from threadpoolctl import threadpool_limits
 
 import effint
-from effint._support.jit import thread_count
+from effint._support.jit import limit_threads, thread_count
 from effint.eeglab import newtimef
+from effint.intervals.negentropy.ersp_search import plan_ersp
 from effint.intervals.settings import DEFAULT_CYCLES
 from effint.recordings.decomposition import fit_ica
 from effint.timefreq.wavelets import cycles_per_frequency, default_frequencies
-from matlab_bridge import Dataset, read_set, write_set
-from validation.common import (
-    EPOCHED_SAMPLE,
-    NO_DATA,
-    SAMPLE,
-    best_time,
-    in_own_process,
-    print_table,
-)
+from matlab_bridge import read_set
+from validation import growth
+from validation.common import EPOCHED_SAMPLE, NO_DATA, SAMPLE, print_table
 
-Row = tuple[str, str, str, str]
-_COMMAND = "from effint.cli import main; assert main({!r}) == 0"
+Row = tuple[str, ...]
+Work = Callable[[], object]
+_MOST_PICARD_STEPS = 50  # keeps the run short; picard's time is then a lower bound
+# Additions and multiplications for each sample of a row, as `ersp_search._sum_decibels` has them:
+# 4 for the power and its sum, 23 for the logarithm, 8 for the decibels' powers and their sums.
+_OPERATIONS_PER_SAMPLE = 35
 
 
-def _beside(work: str, ours: float, peer: str, theirs: float) -> Row:
-    return work, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s", f"{theirs / ours:.1f}"
+class Cost(NamedTuple):
+    """Seconds on the clock, and of all processors together, child processes included."""
+
+    wall: float
+    cpu: float
+
+    def __str__(self) -> str:
+        return f"{self.wall:.3g} s ({self.cpu:.3g})"
 
 
-def against_peers(rng: np.random.Generator) -> Iterator[Row]:
-    """MNE gets the same frequencies and cycles, and its best of one job and of all cores."""
-    data = rng.normal(size=(200, 62, 3000))
+def _cost(work: Work) -> Cost:
+    def now() -> tuple[float, float]:
+        times = os.times()
+        return (
+            time.perf_counter(),
+            time.process_time() + times.children_user + times.children_system,
+        )
+
+    start = now()
+    work()
+    return Cost(*np.subtract(now(), start))
+
+
+def _in_turn(rounds: int, *works: Work) -> list[Cost]:
+    """Each work's lowest cost. They take turns, so that a busy spell meets all of them."""
+    costs = [[_cost(work) for work in works] for _ in range(rounds)]
+    return [Cost(*lowest) for lowest in np.min(costs, axis=0)]
+
+
+def _beside(work: str, ours: Cost, peer: str, theirs: Cost) -> Row:
+    ratio = f"{theirs.wall / ours.wall:.1f} ({theirs.cpu / ours.cpu:.1f})"
+    return work, str(ours), f"{peer}: {theirs}", ratio
+
+
+def searches_against_mne(rng: np.random.Generator) -> Iterator[Row]:
+    """MNE computes only the power of the published search's 12 rows, on one core or on all."""
     freqs = default_frequencies(2001, 1000, DEFAULT_CYCLES[0], None, None)
-    cycles, windows = cycles_per_frequency(DEFAULT_CYCLES, freqs), data[:20, :, 500:2501]
-    transform = partial(
-        tfr_array_morlet, windows, 1000, freqs, cycles, output="power", verbose="error"
-    )
-    theirs = 10 * min(best_time(partial(transform, n_jobs=jobs), 2) for jobs in (1, thread_count()))
-    ours = best_time(lambda: effint.find_intervals_array(data, 1000, -1))
-    yield _beside(
-        "ERSP and search, 62 x 200 windows of 2001 samples", ours, "MNE, power alone", theirs
-    )
-    effint.find_intervals_array(data[:, :2], 1000, -1, method="likelihood")
-    ours = best_time(lambda: effint.find_intervals_array(data, 1000, -1, method="likelihood"), 1)
-    yield "the same job by the likelihood method", f"{ours:.3g} s", "", ""
+    options = {"n_cycles": cycles_per_frequency(DEFAULT_CYCLES, freqs), "output": "power"}
+    methods = ("negentropy", "likelihood")
+    for signals, rounds in ((4, 4), (20, 1)):
+        data = rng.normal(size=(200, signals, 3000))
+        ours = [partial(effint.find_intervals_array, data, 1000, -1, method=m) for m in methods]
+        power = partial(tfr_array_morlet, data[..., 500:2501], 1000, freqs, **options)
+        theirs = [partial(power, n_jobs=jobs, verbose="error") for jobs in {1, thread_count()}]
+        costs = _in_turn(rounds, *ours, *theirs)
+        # joblib's workers stay alive, so their CPU time is not seen; one job's stands for it.
+        mne = Cost(min(cost.wall for cost in costs[2:]), costs[2].cpu)
+        for method, cost in zip(methods, costs, strict=False):
+            yield _beside(f"{method}, 200 trials x {signals} signals x 2001", cost, "MNE", mne)
 
+
+def newtimef_against_mne(rng: np.random.Generator) -> Row:
+    """Mean power and ITC at the same frequencies and cycles, and at about as many times."""
     trials = rng.normal(size=(750, 100))
     options = ("freqs", [3, 50], "nfreqs", 50, "timesout", 200, "plotersp", "off", "plotitc", "off")
     call = partial(newtimef, trials, 750, [-1000, 1996], 250, [3, 0.5], *options)
@@ -63,71 +100,105 @@ def against_peers(rng: np.random.Generator) -> Iterator[Row]:
     transform = partial(
         tfr_array_morlet, trials.T[:, None], 250, freqs, cycles, decim=4, output="avg_power_itc"
     )
-    theirs = best_time(partial(transform, verbose="error"), 9)
-    yield _beside(
-        "newtimef, 750 x 100, 50 frequencies, 200 times", best_time(call, 9), "MNE", theirs
-    )
+    ours, theirs = _in_turn(9, call, partial(transform, verbose="error"))
+    return _beside("newtimef, 750 x 100, 50 frequencies, 200 times", ours, "MNE", theirs)
 
+
+def joint_against_picard(rng: np.random.Generator) -> Row:
+    """The whole method beside the ICA that it makes needless."""
+    dataset = growth.recording(rng, trials=200, channels=64, seconds=2, srate=500)
+    data = dataset.samples.reshape(64, 200, -1).transpose(1, 0, 2)
+    search = partial(effint.find_intervals_array, sfreq=500, tmin=-0.5, method="joint")
+    search(data[:20, :4])  # compiles
+    ours = _cost(partial(search, data))
+    samples = dataset.samples.astype(float)
+    with warnings.catch_warnings(record=True) as complaints:
+        warnings.simplefilter("always")
+        theirs = _cost(partial(picard, samples, max_iter=_MOST_PICARD_STEPS, random_state=0))
+    stopped = any("converge" in str(complaint.message) for complaint in complaints)
+    peer = "picard" + f", stopped after {_MOST_PICARD_STEPS} steps" * stopped
+    return _beside("joint, 64 channels x 200 trials x 2 s at 500 Hz", ours, peer, theirs)
+
+
+def against_peers(rng: np.random.Generator) -> Iterator[Row]:
+    """The ratio is how many times faster effint is."""
+    yield from searches_against_mne(rng)
+    yield newtimef_against_mne(rng)
+    yield joint_against_picard(rng)
     if SAMPLE.exists():
         dataset = read_set(SAMPLE)
-        theirs = best_time(lambda: picard(dataset.samples.astype(float), random_state=0), 2)
-        yield _beside(
-            "ICA of eeglab_data.set", best_time(lambda: fit_ica(dataset), 2), "picard alone", theirs
+        alone = partial(picard, dataset.samples.astype(float), random_state=0)
+        ours, theirs = _in_turn(2, partial(fit_ica, dataset), alone)
+        yield _beside("ICA of eeglab_data.set", ours, "picard", theirs)
+
+
+def commands(folder: Path) -> Iterator[Row]:
+    """Each in a process of its own, from start to exit. pip has compiled the Python files."""
+    settings = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+
+    def cost(*words: object, **changes: str) -> Cost:
+        command = [sys.executable, "-m", "effint", *map(str, words)]
+        return _cost(
+            partial(
+                subprocess.run, command, env=settings | changes, check=True, capture_output=True
+            )
         )
 
+    yield "effint --help", str(min(cost("--help") for _ in range(3))), ""
+    if not EPOCHED_SAMPLE.exists():
+        return
+    run = ("run", EPOCHED_SAMPLE, "--events", "square", "-o", folder / "out.set", "--overwrite")
+    cost(*run)
+    first, second = (cost(*run, NUMBA_CACHE_DIR=str(folder / "kernels")) for _ in range(2))
+    ratio = f"{first.wall / second.wall:.1f} ({first.cpu / second.cpu:.1f}) times the second"
+    yield "effint run on EEGLAB's epoched sample, the first time", str(first), ratio
+    yield "the second time", str(second), ""
 
-def _recording(
-    rng: np.random.Generator, path: Path, channels: int, seconds: int, srate: int
-) -> None:
-    data = rng.standard_normal((seconds * srate, channels), np.float32).T
-    events = [{"type": "go", "latency": t} for t in np.arange(1, seconds, 3.6) * srate]
-    dataset = Dataset.from_arrays(data, srate, events=events)
-    weights = rng.normal(size=(channels, channels))
-    dataset.set_ica(weights, np.eye(channels), np.linalg.inv(weights), range(channels))
-    write_set(dataset, path, two_files=True)
+    def search() -> None:
+        result = effint.find_intervals(EPOCHED_SAMPLE, "square", method="likelihood")
+        effint.interval_quality(result)
 
-
-def whole_commands(rng: np.random.Generator, folder: Path) -> Iterator[tuple[str, str, str]]:
-    """Each in a process of its own, from start to exit."""
-
-    def measure(*words: object) -> tuple[float, float]:
-        return in_own_process(_COMMAND.format([*map(str, words), "--overwrite"]))
-
-    command = [sys.executable, "-m", "effint", "--help"]
-    yield (
-        "effint --help",
-        f"{best_time(lambda: subprocess.run(command, capture_output=True)):.2f} s",
-        "",
+    share, whole = (
+        _cost(search),
+        cost(*run, "--method", "likelihood", "--report", folder / "r.html"),
     )
-    if EPOCHED_SAMPLE.exists():
-        words = ("run", EPOCHED_SAMPLE, "-o", folder / "sample.set", "--events", "square")
-        seconds, peak = [measure(*words) for _ in range(2)][1]
-        yield "effint run on the epoched sample", f"{seconds:.1f} s", f"{peak:.0f} MB"
-    for length in (360, 3600):
-        _recording(rng, source := folder / f"{length}.set", 64, length, 1000)
-        seconds, peak = measure("run", source, "-o", folder / "long.set", "--events", "go")
-        beyond = peak - source.with_suffix(".fdt").stat().st_size / 2**20
-        work = f"effint run, 64 channels x {length // 60} min at 1000 Hz, {length / 3.6:.0f} trials"
-        yield work, f"{seconds:.1f} s", f"{beyond:.0f} MB beyond the mapped file"
-    for count in (10, 100):
-        (study := folder / f"study{count}").mkdir()
-        for number in range(count):
-            _recording(rng, study / f"{number}.set", 32, 180, 250)
-        seconds, peak = measure("study", study, "-o", folder / f"out{count}", "--events", "go")
-        yield (
-            f"effint study, {count} files of 32 channels x 3 min",
-            f"{seconds:.1f} s",
-            f"{peak:.0f} MB",
-        )
+    yield "with --method likelihood --report", str(whole), f"search and surrogates: {share}"
+
+
+def arithmetic_limit(rng: np.random.Generator) -> str:
+    """The published search's operations, at the rate of a product of matrices on one core."""
+    plan = plan_ersp(2001, 1000, DEFAULT_CYCLES)
+    assert plan is not None
+    rows, size = len(plan.wavelets), plan.bank.gains.shape[1]
+    transforms = (1 + rows) * size * (4.25 * np.log2(size) + 2)  # of radix 4, and the gains
+    operations = transforms + rows * len(plan.centres) * _OPERATIONS_PER_SAMPLE
+    matrix, data = rng.normal(size=(600, 600)), rng.normal(size=(200, 4, 3000))
+    search = partial(effint.find_intervals_array, data, 1000, -1)
+    with limit_threads(1), threadpool_limits(1, "blas"):
+        product, ours = _in_turn(5, lambda: matrix @ matrix, search)
+    rate = 2 * len(matrix) ** 3 / product.cpu
+    return (
+        f"A window of the published search is {operations / 1e6:.1f} million operations. One core "
+        f"multiplies matrices at {rate / 1e9:.0f} GFLOP/s, which makes the limit "
+        f"{1e6 * operations / rate:.0f} µs; it takes {1e6 * ours.cpu / data[..., 0].size:.0f} µs."
+    )
 
 
 def main() -> None:
     """Print the tables."""
-    rng = np.random.default_rng(0)
-    print(f"{thread_count()} threads." if SAMPLE.exists() else NO_DATA)
-    print_table(("work", "effint", "peer", "ratio"), against_peers(rng))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--growth", action="store_true", help="instead, grow the input tenfold")
+    wants_growth, rng = parser.parse_args().growth, np.random.default_rng(0)
+    warnings.simplefilter("ignore", effint.EffintWarning)
+    print(f"Threads: {thread_count()}." + f" {NO_DATA}" * (not SAMPLE.exists()))
     with tempfile.TemporaryDirectory() as folder:
-        print_table(("command", "time", "peak memory"), whole_commands(rng, Path(folder)))
+        if wants_growth:
+            growth.print_tables(rng, Path(folder))
+            return
+        print("Wall time, and CPU time in brackets.")
+        print_table(("work", "effint", "peer", "times faster"), against_peers(rng))
+        print_table(("command", "time", ""), commands(Path(folder)))
+    print("\n" + arithmetic_limit(rng))
 
 
 if __name__ == "__main__":
