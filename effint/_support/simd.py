@@ -269,8 +269,11 @@ def sqrt(_: Any, value: Any) -> Any:
 
 
 @intrinsic
-def log(_: Any, double: Any) -> Any:
-    """The natural logarithm of positive, normal doubles, to within rounding."""
+def start_log(_: Any, double: Any) -> Any:
+    """The first half of a logarithm of positive, normal doubles: a pair for `finish_log`.
+
+    A whole one is so long a chain of steps that the processor waits; two loops take less time.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         # The value is mantissa · 2^exponent, with the mantissa in [√½, √2).
@@ -292,11 +295,24 @@ def log(_: Any, double: Any) -> Any:
         )
         one = _constant(double.floats, 1.0)
         ratio = builder.fdiv(builder.fsub(mantissa, one), builder.fadd(mantissa, one))
+        return _joined(builder, exponent, ratio)
+
+    fits = double == _VectorType(types.float64)
+    return (_VectorType(types.float64, parts=2)(double), emit) if fits else None
+
+
+@intrinsic
+def finish_log(_: Any, started: Any) -> Any:
+    """The natural logarithm, to within rounding, of what `start_log` was given."""
+    double = _VectorType(types.float64)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        exponent, ratio = _parts(builder, args[0])
         series = _polynomial(builder, double, builder.fmul(ratio, ratio), _ARTANH_SERIES)
         octaves = exponent, _constant(double.floats, _LN_2)
         return _call(builder, double, "fmuladd", *octaves, builder.fmul(series, ratio))
 
-    return (double(double), emit) if double.number == types.float64 else None
+    return double(started), emit
 
 
 @intrinsic

@@ -21,7 +21,7 @@ _POWERS_OF_FOUR = 0x5555555555555555  # the bits that they have
 class SpectralBank(NamedTuple):
     """What `transform` needs. Row 0 takes a signal to its spectrum, row w + 1 that to wavelet w."""
 
-    order: IntArray  # (2, size): the places that are read, for row 0 and for the others
+    order: IntArray  # (2, size): the order of a source's places, for row 0 and for the others
     gains: FloatArray  # (1 + wavelets, size): what each is multiplied by
     twiddles: FloatArray  # (size / 2, 6): row q + j serves place j of transforms of 4q places
 
@@ -59,14 +59,14 @@ def _tables(size: int) -> tuple[IntArray, FloatArray]:
 def transform(source: FloatArray, bank: SpectralBank, row: int, out: FloatArray) -> None:
     """Multiply by a row's gains, and take the inverse FFT, in passes of radix 4.
 
-    ``source`` and ``out`` have the shape (size, real | imaginary, LANES).
+    ``source`` and ``out`` have the shape (size, real | imaginary, LANES). ``source`` is already in
+    the bank's order, since a spectrum that serves many rows is read faster straight through.
     """
-    order, gains, twiddles = bank
-    size, way = len(out), 1 if row else 0
+    size, gains, twiddles = len(out), bank.gains, bank.twiddles
     in_pairs = size & _POWERS_OF_FOUR == 0  # so one pass has radix 2
     for at in range(0, size, 2):
-        a = load_pair(source, order[way, at]) * gains[row, at]
-        b = load_pair(source, order[way, at + 1]) * gains[row, at + 1]
+        a = load_pair(source, at) * gains[row, at]
+        b = load_pair(source, at + 1) * gains[row, at + 1]
         store(out, at, a + b if in_pairs else a)
         store(out, at + 1, a - b if in_pairs else b)
         # Each stretch is transformed as soon as it is whole, while it is still in the cache.

@@ -5,9 +5,9 @@ from effint._support import simd
 
 
 @njit
-def logs_in_pairs(values):
-    for pair in range(len(values) // 2):
-        simd.store(values, pair, simd.log(simd.load_pair(values, pair)))
+def take_logs(values):
+    for row in range(len(values)):
+        simd.store(values, row, simd.finish_log(simd.start_log(simd.load(values, row))))
 
 
 def test_logarithms_are_right_to_within_rounding():
@@ -17,5 +17,5 @@ def test_logarithms_are_right_to_within_rounding():
     values[2] = 1 + rng.uniform(-1e-9, 1e-9, values[0].shape)
     values[2, :4, 0] = 1, 2, np.sqrt(0.5), np.sqrt(2)
     expected = np.log(values)
-    logs_in_pairs(values.reshape(-1, simd.LANES))
+    take_logs(values.reshape(-1, simd.LANES))
     np.testing.assert_allclose(values, expected, rtol=1e-15, atol=0)

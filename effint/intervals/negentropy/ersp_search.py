@@ -130,11 +130,14 @@ def _search_fused(
         first, stop = block * LANES, (block + 1) * LANES if block + 1 < blocks else len(windows)
         interleave(windows, first, lanes)
         squares = zero = splat(0.0)
-        for sample in range(len(filtered)):
+        for place in range(len(spectrum)):
+            sample = bank.order[0, place]
             value = load(lanes, sample) if sample < len(lanes) else zero
             squares = multiply_add(value, value, squares)
-            store(filtered, sample, simd.pair(value, zero))
-        transform(filtered, bank, 0, spectrum)
+            store(spectrum, place, simd.pair(value, zero))
+        transform(spectrum, bank, 0, filtered)
+        for place in range(len(spectrum)):
+            store(spectrum, place, load_pair(filtered, bank.order[1, place]))
         faintest = squares
         for row in range(found.shape[1]):
             transform(spectrum, bank, row + 1, filtered)
@@ -160,18 +163,14 @@ def _sum_decibels(filtered: FloatArray, first: int, sums: FloatArray) -> simd.Ve
     for time in range(count):
         power = simd.power(load_pair(filtered, first + time))
         total, lowest = total + power, simd.minimum(lowest, power)
-        store(filtered, time, power)
-    scale = splat(1.0) / total * count
-    for two_times in range((count + 1) >> 1):  # one logarithm alone would wait for its own steps
-        store(
-            filtered, two_times, simd.log(load_pair(filtered, two_times) * simd.pair(scale, scale))
-        )
+        store(filtered, time, simd.start_log(power))
+    baseline = simd.finish_log(simd.start_log(total / count))
     squares = cubes = fourths = splat(0.0)
     for time in range(count + 1):
         store(sums, 3 * time, squares)
         store(sums, 3 * time + 1, cubes)
         store(sums, 3 * time + 2, fourths)
-        decibels = load(filtered, time) * _DECIBELS_PER_NEPER
+        decibels = (simd.finish_log(load_pair(filtered, time)) - baseline) * _DECIBELS_PER_NEPER
         square = decibels * decibels
         squares = squares + square
         cubes = cubes + square * decibels
