@@ -160,16 +160,18 @@ def _along_rhythm(bands: Bands, values: ComplexArray, reach: float) -> FloatArra
     """The part of each trial that is in phase with its strongest sinusoid within ±reach Hz."""
     clock = bands.clock
     count = int(_OFFSETS_PER_BIN * reach * clock.size * clock.step)
-    offsets = np.linspace(-reach, reach, 2 * count + 1) if count else np.zeros(1)
-    cycles = clock.step * np.outer(offsets[count:], np.arange(clock.size))
+    cycles = clock.step * np.outer(np.linspace(0, reach, count + 1), np.arange(clock.size))
     angles = (-2 * np.pi * cycles).astype(np.float32)
-    turns = np.empty((len(offsets), clock.size), np.complex64)
-    turns.real[count:], turns.imag[count:] = np.cos(angles), np.sin(angles)
-    np.conjugate(turns[:count:-1], out=turns[:count])
-    spectra = (values * (bands.room >= 0)) @ turns.T
-    best = np.abs(spectra).argmax(axis=1)
-    phases = np.exp(-1j * np.angle(spectra[np.arange(len(best)), best]))
-    return (values * turns[best] * phases[:, None]).real.copy()
+    cosines, sines = np.cos(angles), np.sin(angles)
+    # An offset and its negative share their two real products.
+    parts = np.ascontiguousarray((values * (bands.room >= 0)).T).view(np.float32)
+    even, odd = (cosines @ parts).view(np.complex64), 1j * (sines @ parts).view(np.complex64)
+    spectra = np.concatenate([(even - odd)[:0:-1], even + odd])
+    best = np.abs(spectra).argmax(axis=0)
+    phases = np.exp(-1j * np.angle(spectra[best, np.arange(len(best))]))
+    rows, sides = np.abs(best - count), np.sign(best - count).astype(np.float32)
+    turns = cosines[rows] + 1j * sides[:, None] * sines[rows]
+    return (values * turns * phases[:, None]).real.copy()
 
 
 def _levels(bands: Bands, values: ComplexArray) -> FloatArray:

@@ -68,7 +68,8 @@ def screen(bands: Bands, freqs: FloatArray, rng: np.random.Generator) -> list[Ca
     squares = np.sum(changes**2, axis=0) + TINY
     scores = changes.sum(axis=0) / np.sqrt(squares)  # rises with t, and sign flips keep `squares`
     signs = rng.choice(np.array([-1, 1], np.float32), (_FLIPS, len(changes)))
-    null = np.abs(signs @ (changes / np.sqrt(squares)).reshape(len(changes), -1)).max(axis=1)
+    flipped = (changes / np.sqrt(squares)).reshape(len(changes), -1).T @ signs.T
+    null = np.maximum(flipped.max(axis=0), -flipped.min(axis=0))
     count = len(changes)
     t = scores * np.sqrt(max(count - 1, 1) / np.maximum(count - scores**2, _LEAST_SCATTER * count))
     found, means = [], changes.mean(axis=0)
