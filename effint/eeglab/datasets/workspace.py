@@ -271,3 +271,27 @@ _NEW_SET = {
     "gui": Option(False, read.flag),
     "study": Option(False, read.flag),
 }
+
+
+def pop_delset(ALLEEG: object, set_in: object) -> list[Dataset | None]:
+    """Empty places of ``ALLEEG``. The other datasets keep their numbers.
+
+    Parameters
+    ----------
+    ALLEEG : list of Dataset
+    set_in : int or list of int
+        The places, from 1.
+
+    Returns
+    -------
+    list of Dataset, with None at a free place
+
+    Examples
+    --------
+    >>> from effint.eeglab import pop_delset, pop_loadset
+    >>> pop_delset([pop_loadset("effint-demo/demo.set")] * 2, 1)[0] is None
+    True
+    """
+    places = _places(ALLEEG)
+    gone = indices("set_in", set_in, len(places), "datasets in ALLEEG")
+    return [None if place in gone else dataset for place, dataset in enumerate(places)]

@@ -31,7 +31,7 @@ from effint.eeglab.script.syntax import Untranslatable
 from matlab_bridge import Dataset
 
 _KINDS: dict[object, Kind] = {int: INT, float: NUMBER, str: TEXT, list[str]: TEXTS}
-_KINDS |= {Dataset: DATASET, list[Dataset]: DATASETS}
+_KINDS |= {Dataset: DATASET, list[Dataset]: DATASETS, list[Dataset | None]: DATASETS}
 # Outputs that are columns in EEGLAB. effint's have one dimension, which would count as a row.
 COLUMNS = {("spectopo", 2), ("pop_spectopo", 2), ("pop_epoch", 2)}
 _RETURN_THEIR_LIKE = ("pop_runica", "pop_chanedit", "pop_comments")

@@ -3,6 +3,7 @@
 import keyword
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from effint.eeglab.script import operations
 from effint.eeglab.script.eeglab_calls import Outputs, eeglab_call, is_eeglab_function
@@ -70,6 +71,9 @@ _ADVICE = {
     "which": "which needs MATLAB's search path; write the folder out",
     "pop_eegfilt": "pop_eegfilt is EEGLAB's old filter, which effint lacks; pop_eegfiltnew "
     "replaces it, with other numbers",
+    "reref": "effint has no reref; pop_reref does the same for a dataset",
+    "rmbase": "effint has no rmbase; pop_rmbase does the same for a dataset",
+    "readlocs": "effint has no readlocs; pop_chanedit(EEG, 'load', file) reads such files",
     **{
         name: f"effint has no {name}; pop_fileio reads such files, but may number events otherwise"
         for name in ("pop_loadcnt", "pop_loadxdf", "pop_readbdf", "pop_readegi", "pop_loadeep_v4")
@@ -159,6 +163,10 @@ class Expressions:
                 raise Untranslatable(f"{name} must be given each of its arguments")
             code = call(script.python_name(name), given, UNKNOWN, shares=True)
             return Outputs(code, (UNKNOWN,) * len(function.outputs))
+        if name == "eeg_interp" and len(arguments_of(node)) > 1:  # pop_interp only adds a dialog
+            return self.outputs(replace(node, name="pop_interp"), wanted)
+        if name == "pop_importdata":
+            node = self._with_named_array(node)
         if is_eeglab_function(name):
             found = eeglab_call(name, self.arguments(node))
             self.scope.imports.add(name)
@@ -189,6 +197,14 @@ class Expressions:
             raise Untranslatable(f"{name} runs text as code, which is never translated")
         missing = f"{name} is not a variable, nor a function that effint has"
         raise Untranslatable(_ADVICE.get(name, missing))
+
+    def _with_named_array(self, node: Reference) -> Reference:
+        """EEGLAB looks up ``'data', 'x'`` in the workspace; the Python passes ``x`` itself."""
+        given = list(arguments_of(node))
+        for position, (before, word) in enumerate(pairwise(given), 1):
+            if before == Text("data") and isinstance(word, Text) and self.is_variable(word.value):
+                given[position] = Reference(word.value, ())
+        return replace(node, steps=(Subscripts(tuple(given), False),))
 
     def _expanded(self, node: Reference) -> Outputs:
         match arguments_of(node):

@@ -100,7 +100,7 @@ def _read_names(parts: list[object]) -> set[str]:
             unread.update(map(id, walk(part)))
     names = {part.name for part in parts if isinstance(part, Reference) and id(part) not in unread}
     for part in parts:
-        if isinstance(part, Reference) and part.name in ("save", "exist"):
+        if isinstance(part, Reference) and part.name in ("save", "exist", "pop_importdata"):
             names.update(word.value for word in walk(part) if isinstance(word, Text))
     return names.union(*(part.outputs for part in parts if isinstance(part, Function)))
 

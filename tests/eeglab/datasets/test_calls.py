@@ -23,6 +23,9 @@ CALLS = [
     ("pop_rejepoch", [True, False, False, True, False, False], 0),
     ("pop_eegthresh", 1, [1, 2], -6, 6, -0.5, 0.9, 0, 0),
     ("pop_editset", "subject", "S1", "run", []),
+    ("pop_jointprob", 1, [1, 2], 1.5, 3, 0, 1),
+    ("pop_rejkurt", 0, [1, 2], 1.5, 3, 0, 0),
+    ("pop_rejchan", "threshold", 1, "norm", "on"),
     ("pop_chanedit", "changefield", [1, "labels", "Fz"]),
     ("pop_epoch", ["go"], [-0.1, 0.2]),
 ]

@@ -11,7 +11,7 @@ def failures(checks, count):
     return [case for _, case, error, tolerance in checks if not error <= tolerance]
 
 
-@pytest.mark.parametrize(("folder", "count"), [("scripts", 19), ("longer_scripts", 12)])
+@pytest.mark.parametrize(("folder", "count"), [("scripts", 19), ("longer_scripts", 14)])
 def test_translated_scripts_equal_eeglab(folder, count):
     assert failures(scripts.check_scripts(folder), count) == []
 

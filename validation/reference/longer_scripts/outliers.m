@@ -1,0 +1,19 @@
+% Improbable trials and channels, and a test at each latency of what is left
+EEG = pop_loadset('epoched.set');
+EEG = pop_select(EEG, 'time', [0 0.4]);
+[EEG, ~, ~, improbable] = pop_jointprob(EEG, 1, 1:EEG.nbchan, 1.8, 1.8, 0, 0);
+[EEG, ~, ~, peaked] = pop_rejkurt(EEG, 1, [1 3], [-1.6 2], 2, 0, 0);
+scores = {EEG.stats.jp, EEG.stats.jpE, EEG.stats.kurt, EEG.stats.kurtE};
+marks = {EEG.reject.rejjp, EEG.reject.rejjpE, EEG.reject.rejkurt, EEG.reject.rejkurtE};
+EEG = pop_rejkurt(EEG, 0, 1:2, 1.9, 3, 0, 1);
+by_components = EEG.reject.icarejkurt;
+activation = eeg_getica(EEG, 2);
+activation = activation(1, 1:40:end, 1);
+[midline, names] = eeg_decodechan(EEG.chanlocs, {'pz', 'Fz'});
+trials = double(squeeze(EEG.data(eeg_chaninds(EEG, 'Cz'), 1:20:end, :)))';
+[~, p] = ttest(trials);
+[p_fdr, significant] = fdr(p, 0.9);
+strict = fdr([0.001 0.02 0.04 0.3 0.008], 0.05, 'nonParametric');
+[EEG, ~, probability] = pop_rejchan(EEG, 'measure', 'prob', 'threshold', 1, 'indexonly', 'on');
+[EEG, bad] = pop_rejchan(EEG, 'elec', 1:3, 'threshold', 1, 'norm', 'on', 'measure', 'kurt');
+EEG = pop_select(EEG, 'time', [0 0.05]);
