@@ -1,163 +1,166 @@
-"""Templates of a sharp transient with its slow wave, matched in the time domain.
+"""Fit a sharp wave and its slow wave to every transient, and measure what speaks against them.
 
 A map's magnitudes cannot tell a slow wave that follows a spike from one that precedes it, nor a
 sharp wave from a burst of alpha. The waveform can.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft
-from scipy.ndimage import convolve1d
-from scipy.signal import find_peaks, oaconvolve, resample_poly, welch
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import find_peaks
 
 from effint._support.numbers import FloatArray, IntArray
-from effint.errors import InputError
+from effint.companions.bumps.background import EEG_TOP, Background
+from effint.companions.bumps.shapes import SHARP, SLOW, shapes_at
+from effint.companions.bumps.traces import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LOWEST_RATE = 80.0
-_WORKING_RATE = 170.0
-_SHARP = np.array([0.03, 0.045, 0.065, 0.09, 0.125, 0.17, 0.22])  # seconds at the base
-_SLOW = np.array([0.11, 0.15, 0.2, 0.27, 0.36, 0.48, 0.64, 0.85, 1.15])
-_SPIKE, _SPIKE_WAVE = 0.075, 0.45  # the longest spike, and the longest spike–wave complex
-_BEFORE, _AFTER = 0.15, 1.3
-_FLOOR = 0.01  # of the mean spectrum, so that no template's finest detail decides
-# In SDs of the background: the whole fit, and each of its parts beyond what the other explains.
-_SCORE, _SHARP_Z, _SLOW_Z = 5.8, 3.5, 2.0
-_SLOW_SHARE = 0.15  # of the sharp wave's height
-_HEIGHT = 2.0  # of the sharp wave, in SDs of the signal itself
-_CORRELATION = 0.6  # of the fitted template with the trace
-_BATCH = 2048
+IMITATORS = ["step", "blink", "burst"]
+LONGEST_SPIKE, LONGEST_SPIKE_WAVE = 0.075, 0.46  # seconds: the paper's 70 and 400 ms, and a margin
+# Half of the bank's step in width is granted on each side of a spike's limit.
+_TEXTBOOK = np.where(
+    SHARP[:, None] + SLOW < LONGEST_SPIKE_WAVE,
+    SHARP[:, None] < 1.3 * LONGEST_SPIKE,
+    SHARP[:, None] > LONGEST_SPIKE / 1.3,
+)
+_ODD_PENALTY = 10.0  # of χ², for other lengths: the textbook's are taken as 150 times likelier
+_DISTINCT = 1.5 * SHARP[:, None] < SLOW  # or the two are one oscillation
+_TALLEST_SLOW = 1.7  # over the sharp wave's height; beyond it the slow wave is the event
+_LEAST_SHARP, _LEAST_SCORE = 2.8, 4.5  # SDs of the background; weaker fits could never pass
+_MARGIN = 0.15  # seconds before the peak, from which a fit is correlated with the trace
+_NEAR = 0.3  # seconds around the peak in which muscle or a pop would show
+_DRIFT = 0.1  # Hz; slower changes are no part of a transient
+_BATCH = 1024  # transients; bounds the memory
 
 
-def match_waveforms(
-    signal: NDArray[Any], sfreq: float, reference: NDArray[Any] | None
-) -> "pd.DataFrame":
-    """Return the discharges; see `detect_discharges`."""
-    import pandas as pd
+class Fitter:
+    """A trace, as it is seen against one background."""
 
-    if sfreq < LOWEST_RATE:
-        raise InputError(
-            f"The rate, {sfreq:g} Hz, is too low for spikes; it takes {LOWEST_RATE:g} Hz."
-        )
-    down = max(int(sfreq / _WORKING_RATE), 1)
-    trace, sound = _prepared(signal, down)
-    rest, resting = (trace, sound) if reference is None else _prepared(reference, down)
-    bank = _Bank(rest[resting], sfreq / down)
-    weighted = oaconvolve(np.pad(trace, len(bank.filter) // 2, "reflect"), bank.filter, "valid")
-    strongest = np.zeros(len(trace))
-    for shape, energy in zip(bank.sharp, bank.sharp_energy, strict=True):
-        centred = shape[: 2 * bank.before + 1]
-        strongest = np.maximum(
-            strongest, np.abs(oaconvolve(weighted, centred, "same")) / np.sqrt(energy)
-        )
-    peaks = find_peaks(strongest * sound, _SHARP_Z)[0]
-    padded = [np.pad(part, (bank.before, bank.after)) for part in (weighted, trace)]
-    fits = [
-        bank.fit(padded[0], padded[1], own)
-        for own in np.array_split(peaks, len(peaks) // _BATCH + 1)
-    ]
-    peaks, score, amplitude, sharp, duration, correlation = np.concatenate(fits).T
-    times = peaks * down / sfreq
-    kept = _strongest_apart(times - sharp / 2, times - sharp / 2 + duration, score)
-    slower = np.log(sharp / _SPIKE) + 1.5 * np.log(duration / _SPIKE_WAVE) > 0
-    columns = {
-        "time": times,
-        "kind": np.where(slower, "sharp_slow_wave", "spike_wave"),
-        "score": score,
-        "correlation": correlation,
-        "amplitude": amplitude,
-        "duration": duration,
-    }
-    return pd.DataFrame({name: values[kept] for name, values in columns.items()})
+    def __init__(self, trace: Trace, background: Background) -> None:
+        self._trace, self._background, self._shapes = trace, background, shapes_at(trace.rate)
+        sharp, slow = self._shapes.sharp[:, None], self._shapes.slow
+        self._sharp_energy = background.product(sharp, sharp)
+        self._slow_energy = background.product(slow, slow)
+        self._shared = background.product(sharp, slow)
+        self._weighed = background.weigh(trace.values)
+        self._smooth = trace.band(_DRIFT, EEG_TOP)
 
+    def fit(self) -> "pd.DataFrame":
+        """A row for each transient's best complex.
 
-def _prepared(signal: NDArray[Any], down: int) -> tuple[FloatArray, Any]:
-    """The signal at the working rate, with gaps bridged, and where it is sound."""
-    values = np.asarray(signal, dtype=np.float64)
-    runs = np.cumsum(np.append(True, values[1:] != values[:-1]))
-    sound = np.isfinite(values) & (np.bincount(runs)[runs] < 32 * down)
-    if sound.sum() < 64 * down:
-        raise InputError("The signal, or its reference, is flat or all NaN.")
-    places = np.arange(len(values))
-    values = np.interp(places, places[sound], values[sound] - np.median(values[sound]))
-    return resample_poly(values, 1, down, padtype="line") if down > 1 else values, sound[::down]
+        ``score`` (the whole fit), ``sharp_z`` and ``slow_z`` (each part beyond the other) and the
+        `IMITATORS` (their best fits) are in SDs of the background. ``amplitude`` and
+        ``slow_amplitude`` are in the signal's unit, ``sharp`` and ``slow`` index the lengths, and
+        ``penalty`` is what odd lengths cost.
+        """
+        import pandas as pd
 
+        peaks = self._transients()
+        batches = np.array_split(peaks, len(peaks) // _BATCH + 1)
+        return pd.concat([pd.DataFrame(self._fit(own)) for own in batches], ignore_index=True)
 
-class _Bank:
-    """Every pair of a sharp and a slow half-wave, and the background that they are seen in."""
+    def without(self, fits: "pd.DataFrame") -> FloatArray:
+        """The samples with these complexes subtracted."""
+        size, peak = len(self._shapes.times), self._shapes.peak
+        padded = np.pad(self._trace.values, (peak, size))
+        for first in range(0, len(fits), _BATCH):
+            own = fits.iloc[first : first + _BATCH]
+            np.subtract.at(padded, own["peak"].to_numpy()[:, None] + np.arange(size), self._of(own))
+        return padded[peak:-size]
 
-    def __init__(self, rest: FloatArray, rate: float) -> None:
-        self.before, self.after = round(_BEFORE * rate), round(_AFTER * rate)
-        size = 2 * round(2 * rate)
-        # The median over segments keeps the discharges themselves out of the background.
-        freqs, spectrum = welch(
-            rest, rate, nperseg=min(round(rate), len(rest)), nfft=size, average="median"
-        )
-        spectrum = spectrum * rate / 2
-        spectrum[freqs < 1.5] = spectrum[freqs <= 2].max()
-        usual = spectrum[(freqs >= 1) & (freqs <= 40)].mean()
-        self.deviation = np.sqrt(spectrum.mean())
-        weights = np.clip(freqs / 0.5, 0, 1) ** 2 / (spectrum + _FLOOR * usual)
-        self.filter = np.roll(fft.irfft(weights), size // 2)[1:] * np.hanning(size + 1)[1:-1]
-        self.times = np.arange(-self.before, self.after + 1) / rate
-        self.sharp = np.cos(np.pi * np.clip(self.times / _SHARP[:, None] / 1.15, -0.5, 0.5)) ** 2
-        phases = (self.times - _SHARP[:, None, None] / 2) / _SLOW[:, None]
-        self.slow = np.sin(np.pi * np.clip(phases, 0, 1))
-        seen = [convolve1d(part, self.filter, mode="constant") for part in (self.sharp, self.slow)]
-        self.sharp_energy = np.sum(self.sharp * seen[0], axis=1)
-        self.slow_energy = np.sum(self.slow * seen[1], axis=2)
-        self.shared = np.sum(self.sharp[:, None] * seen[1], axis=2)
+    def surroundings(self, fits: "pd.DataFrame", deviation: float) -> FloatArray:
+        """How restless the trace is beside each fit, where 1 is usual: (3, fits).
 
-    def fit(self, weighted: FloatArray, trace: FloatArray, peaks: IntArray) -> FloatArray:
-        """Rows of (peak, score, amplitude, sharp length, whole length, correlation) that pass."""
-        places = peaks[:, None] + np.arange(len(self.times))
-        first = (weighted[places] @ self.sharp.T)[..., None]
-        second = np.tensordot(weighted[places], self.slow, (1, 2))
-        energy = self.sharp_energy[:, None]
-        determinant = energy * self.slow_energy - self.shared**2
-        sharp = (first * self.slow_energy - second * self.shared) / determinant
-        slow = (second * energy - first * self.shared) / determinant
-        scores = np.sqrt(np.maximum(sharp * first + slow * second, 0))
-        sure = np.abs(sharp) * np.sqrt(determinant / self.slow_energy) > _SHARP_Z
-        sure &= np.abs(slow) * np.sqrt(determinant / energy) > _SLOW_Z
-        sure &= (np.abs(slow) > _SLOW_SHARE * np.abs(sharp)) & (1.5 * _SHARP[:, None] < _SLOW)
-        scores = np.where(sure & (np.abs(sharp) > _HEIGHT * self.deviation), scores, 0)
-        rows = []
-        for index in np.flatnonzero(scores.max(axis=(1, 2), initial=0) > _SCORE):
-            one, two = np.unravel_index(scores[index].argmax(), scores.shape[1:])
-            model = (
-                sharp[index, one, two] * self.sharp[one]
-                + slow[index, one, two] * self.slow[one, two]
+        The rows are what the fit leaves before the peak and in all, over ``deviation``, and of the
+        whitened trace near the peak.
+        """
+        times, rows = self._shapes.times, np.empty((3, len(fits)))
+        white = self._background.whiten(self._trace.values)
+        usual = np.median(uniform_filter1d(white**2, int(self._trace.rate))[self._trace.sound])
+        near = np.abs(times) < _NEAR
+        # Whitening is linear, so a unit sample's image whitens any waveform.
+        pulse = self._background.whiten(np.eye(1, 8 * len(times), 4 * len(times))[0])
+        whitening = pulse[4 * len(times) + np.flatnonzero(near) - np.arange(len(times))[:, None]]
+        for first in range(0, len(fits), _BATCH):
+            own = fits.iloc[first : first + _BATCH]
+            peaks, models = own["peak"].to_numpy(), self._of(own)
+            left = (self._around(self._smooth, peaks) - models) / deviation
+            white_left = self._around(white, peaks)[:, near] - models @ whitening
+            rows[:, first : first + _BATCH] = (
+                left[:, times < 0].std(axis=1),
+                left.std(axis=1),
+                np.sqrt(np.mean(white_left**2, axis=1) / usual),
             )
-            own = self.times < _SHARP[one] / 2 + _SLOW[two] + 0.05
-            correlation = np.corrcoef(model[own], trace[places[index, own]])[0, 1]
-            if correlation > _CORRELATION:
-                lengths = _SHARP[one], _SHARP[one] + _SLOW[two]
-                rows.append(
-                    (
-                        peaks[index],
-                        scores[index, one, two],
-                        sharp[index, one, two],
-                        *lengths,
-                        correlation,
-                    )
-                )
-        return np.reshape(rows, (-1, 6))
+        return rows
 
+    def _transients(self) -> IntArray:
+        """The samples at which some sharp wave alone fits."""
+        own = np.abs(self._shapes.times) <= SHARP[-1]
+        strongest = np.zeros(len(self._weighed))
+        for shape, energy in zip(self._shapes.sharp, self._sharp_energy, strict=True):
+            matched = np.convolve(self._weighed, shape[own], "same")
+            strongest = np.maximum(strongest, np.abs(matched) / np.sqrt(energy))
+        peaks = find_peaks(strongest, _LEAST_SHARP)[0]
+        return peaks[self._trace.sound[peaks]]
 
-def _strongest_apart(starts: FloatArray, ends: FloatArray, scores: FloatArray) -> Any:
-    """From the best fit down, drop those that share much of their span with it."""
-    kept = np.ones(len(scores), dtype=bool)
-    order = np.argsort(starts, kind="stable")
-    ordered = starts[order]
-    for best in np.argsort(-scores, kind="stable"):
-        if kept[best]:
-            near = order[slice(*np.searchsorted(ordered, [starts[best] - 2 * _AFTER, ends[best]]))]
-            shared = np.minimum(ends[near], ends[best]) - np.maximum(starts[near], starts[best])
-            shorter = np.minimum(ends[near] - starts[near], ends[best] - starts[best])
-            kept[near[(shared > 0.3 * shorter) & (near != best)]] = False
-    return kept
+    def _fit(self, peaks: IntArray) -> dict[str, np.ndarray]:
+        """Generalised least squares for every pair of lengths, and the best pair."""
+        weighed = self._around(self._weighed, peaks, outside=0)
+        first = (weighed @ self._shapes.sharp.T)[..., None]
+        second = np.tensordot(weighed, self._shapes.slow, (1, 2))
+        determinant = self._sharp_energy * self._slow_energy - self._shared**2
+        sharp = (first * self._slow_energy - second * self._shared) / determinant
+        slow = (second * self._sharp_energy - first * self._shared) / determinant
+        allowed = _DISTINCT & (np.abs(slow) < _TALLEST_SLOW * np.abs(sharp))
+        gains, penalties = allowed * (sharp * first + slow * second), _ODD_PENALTY * ~_TEXTBOOK
+        best = (gains - penalties).reshape(len(peaks), penalties.size).argmax(axis=1)
+        places = np.arange(len(peaks)), *np.unravel_index(best, penalties.shape)
+        rows, one, two = (own[gains[places] > _LEAST_SCORE**2] for own in places)
+        columns = {
+            "peak": peaks[rows],
+            "sharp": one,
+            "slow": two,
+            "penalty": penalties[one, two],
+            "score": np.sqrt(gains[rows, one, two]),
+            "amplitude": sharp[rows, one, two],
+            "slow_amplitude": slow[rows, one, two],
+            "sharp_z": np.abs(sharp * np.sqrt(determinant / self._slow_energy))[rows, one, two],
+            "slow_z": np.abs(slow * np.sqrt(determinant / self._sharp_energy))[rows, one, two],
+        }
+        for name, forms in zip(IMITATORS, self._shapes.imitators, strict=True):
+            centred = forms[:, forms.shape[1] // 2]
+            sizes = np.abs(np.tensordot(weighed[rows], forms, (1, 2))).max(axis=2)
+            columns[name] = (sizes / np.sqrt(self._background.product(centred, centred))).max(1)
+        return columns | {"correlation": self._correlation(columns)}
+
+    def _correlation(self, fits: dict[str, np.ndarray]) -> FloatArray:
+        """Pearson's, of each fit with the trace, over the complex."""
+        times, ends = self._shapes.times, SHARP[fits["sharp"]] + SLOW[fits["slow"]]
+        own = (times > -_MARGIN) & (times < ends[:, None])
+        model, seen = (
+            own * (part - part.mean(axis=1, keepdims=True, where=own))
+            for part in (self._of(fits), self._around(self._smooth, fits["peak"]))
+        )
+        return np.vecdot(model, seen) / np.sqrt(np.vecdot(model, model) * np.vecdot(seen, seen))
+
+    def _of(self, fits: "pd.DataFrame | dict[str, np.ndarray]") -> FloatArray:
+        """The fitted waveforms: (fits, times)."""
+        one, two, sharp, slow = (
+            np.asarray(fits[name]) for name in ("sharp", "slow", "amplitude", "slow_amplitude")
+        )
+        shapes = self._shapes
+        return sharp[:, None] * shapes.sharp[one] + slow[:, None] * shapes.slow[one, two]
+
+    def _around(
+        self, values: FloatArray, peaks: IntArray, outside: float | None = None
+    ) -> FloatArray:
+        """The samples at the shapes' times; beyond the ends, ``outside`` or their mirror image."""
+        places = peaks[:, None] + np.arange(len(self._shapes.times)) - self._shapes.peak
+        period = 2 * (len(values) - 1)
+        mirrored = np.minimum(places % period, -places % period)
+        if outside is None:
+            return values[mirrored]
+        return np.where(mirrored == places, values[mirrored], outside)

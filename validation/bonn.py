@@ -1,0 +1,17 @@
+"""The Bonn files: A and B are healthy, D lies between seizures, and E in them."""
+
+from functools import cache
+
+import numpy as np
+
+from effint._support.numbers import FloatArray
+from validation.common import DATA
+
+BONN_RATE = 173.61
+
+
+@cache
+def read_bonn() -> dict[str, list[FloatArray]]:
+    """Each set's signals; nothing if they are absent."""
+    paths = {key: sorted(DATA.glob(f"bonn/{key}_*/*")) for key in "ABDE"}
+    return {key: [np.loadtxt(path) for path in own] for key, own in paths.items() if own}
