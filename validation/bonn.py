@@ -8,6 +8,7 @@ from effint._support.numbers import FloatArray
 from validation.common import DATA
 
 BONN_RATE = 173.61
+FOLDS = 2  # the odd and the even files; constants chosen on one are scored on the other
 
 
 @cache

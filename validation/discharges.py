@@ -18,7 +18,7 @@ from effint.companions import bumps
 from effint.companions.bumps.complexes import choose_complexes, weigh_complexes
 from effint.companions.bumps.discharges import WORKING_RATE, join_discharges
 from effint.companions.bumps.runs import Runs
-from effint.companions.bumps.traces import working_trace
+from effint.companions.traces import working_trace
 from validation.bonn import BONN_RATE, read_bonn
 from validation.common import DATA, NO_DATA, SAMPLE, f1_score, print_table
 from validation.signals import DISCHARGES, match_events, plant_discharges
@@ -122,7 +122,8 @@ def _tuned_rows(cases: list[Case], scores: Scores) -> Iterator[list[str]]:
 
     def choose(among: np.ndarray) -> int:
         merits = [
-            np.mean(scores.planted(own, among)) + np.mean(own[among & (scores.groups == "E"), 1] > 0)
+            np.mean(scores.planted(own, among))
+            + np.mean(own[among & (scores.groups == "E"), 1] > 0)
             - 100 * max(max(scores.false_rates(own, among)) - _ALLOWED, 0)
             for own in tallies
         ]

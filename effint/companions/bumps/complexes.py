@@ -7,13 +7,13 @@ import numpy as np
 from effint._support.numbers import BoolArray, FloatArray
 from effint.companions.bumps.background import Background
 from effint.companions.bumps.shapes import SHARP, SLOW
-from effint.companions.bumps.traces import Trace
 from effint.companions.bumps.waveforms import (
     IMITATORS,
     LONGEST_SPIKE,
     LONGEST_SPIKE_WAVE,
     Fitter,
 )
+from effint.companions.traces import Trace
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from effint.companions.bumps.complexes import choose_complexes, weigh_complexes
 from effint.companions.bumps.model import fit_bumps
 from effint.companions.bumps.runs import Runs
 from effint.companions.bumps.templates import Template, match_templates
-from effint.companions.bumps.traces import working_trace
+from effint.companions.traces import working_trace
 from effint.errors import InputError
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from effint._support import checks as check
 from effint._support.numbers import FloatArray
 from effint.companions.bumps.greedy import fit_page, paint
-from effint.companions.bumps.traces import one_signal
+from effint.companions.traces import one_signal
 from effint.errors import InputError
 from effint.timefreq.continuous import transform_blocks
 from effint.timefreq.wavelets import morlet_wavelets

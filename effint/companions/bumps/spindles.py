@@ -12,7 +12,7 @@ from effint._support import checks as check
 from effint._support.numbers import BoolArray, FloatArray
 from effint.companions.bumps.model import fit_bumps
 from effint.companions.bumps.templates import Template, match_templates
-from effint.companions.bumps.traces import Trace, working_trace
+from effint.companions.traces import Trace, working_trace
 from effint.errors import InputError
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from scipy.signal import find_peaks
 from effint._support.numbers import FloatArray, IntArray
 from effint.companions.bumps.background import EEG_TOP, Background
 from effint.companions.bumps.shapes import SHARP, SLOW, shapes_at
-from effint.companions.bumps.traces import Trace
+from effint.companions.traces import Trace
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -43,8 +43,7 @@ def working_trace(name: str, signal: ArrayLike, sfreq: float, rate: float) -> Tr
     """Bridge NaN and flat stretches, and thin the samples to no less than ``rate``."""
     values, sfreq = one_signal(name, signal, sfreq)
     values, down = values.astype(np.float64), max(int(sfreq / rate), 1)
-    runs = np.cumsum(np.append(True, values[1:] != values[:-1]))
-    sound = np.isfinite(values) & (np.bincount(runs)[runs] < _FLAT * sfreq)
+    sound = _sound(values, sfreq)
     if sound.sum() < _LEAST_SOUND * sfreq:
         raise InputError(f"The {name} is flat or all NaN.")
     values -= np.median(values[sound])
@@ -53,3 +52,13 @@ def working_trace(name: str, signal: ArrayLike, sfreq: float, rate: float) -> Tr
     if down > 1:
         values = resample_poly(values, 1, down, padtype="line")
     return Trace(values, sound[::down], sfreq / down)
+
+
+def has_sound(values: FloatArray, sfreq: float) -> bool:
+    """Whether enough of a signal is neither NaN nor flat to make a `working_trace`."""
+    return bool(_sound(values, sfreq).sum() >= _LEAST_SOUND * sfreq)
+
+
+def _sound(values: FloatArray, sfreq: float) -> BoolArray:
+    runs = np.cumsum(np.append(True, values[1:] != values[:-1]))
+    return np.isfinite(values) & (np.bincount(runs)[runs] < _FLAT * sfreq)
