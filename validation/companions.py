@@ -1,4 +1,4 @@
-"""Accuracy and speed of the three EEG companions.
+"""Accuracy and speed of the three EEG companions, on planted signals.
 
 python -m validation.companions
 """
@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import find_peaks
 
 from effint._support.jit import map_threads
 from effint.cli import main as command_line
 from effint.companions import bumps, extrema
 from effint.companions.spectral_entropy import locate_pattern
-from validation.common import DATA, NO_DATA, SAMPLE, best_time, f1_score, print_table
+from validation.bonn import BONN_RATE, read_bonn
+from validation.common import NO_DATA, SAMPLE, best_time, f1_score, print_table
+from validation.discharges import amplitude_peaks
 from validation.signals import DISCHARGES, match_events, pink_noise, plant_discharges, shared_burst
 
-BONN_RATE = 173.61
 _RUNS = 500
 
 
@@ -68,13 +68,6 @@ def _papers_pattern(rng: np.random.Generator, number: int, size: float) -> tuple
     )
 
 
-def _threshold(signal: Any, level: float) -> pd.DataFrame:
-    """Peaks beyond so many robust SDs."""
-    sizes = np.abs(signal - np.median(signal))
-    peaks = find_peaks(sizes, level * np.median(sizes) / 0.6745, distance=round(BONN_RATE))[0]
-    return pd.DataFrame({"time": peaks / BONN_RATE, "kind": ""})
-
-
 def _learned(background: Any) -> list[bumps.Template]:
     signal, times, kinds = plant_discharges(background, BONN_RATE, 6, np.random.default_rng(1))
     model = bumps.fit_bumps(signal, BONN_RATE)
@@ -82,7 +75,7 @@ def _learned(background: Any) -> list[bumps.Template]:
 
 
 def discharge_rows(bonn: dict[str, list[Any]]) -> Iterator[list[str]]:
-    """F1 within 150 ms at each size, the right kinds at 6 SD, and detections a minute."""
+    """F1 within 150 ms at each size, and the right kinds at 6 SD."""
     learned = _learned(np.concatenate([own / own.std() for own in bonn["A"][:8]]))
     methods: dict[str, Callable[[Any], pd.DataFrame]] = {
         "waveforms (default)": lambda x: bumps.detect_discharges(x, BONN_RATE),
@@ -90,8 +83,8 @@ def discharge_rows(bonn: dict[str, list[Any]]) -> Iterator[list[str]]:
             x, BONN_RATE, templates=bumps.PUBLISHED_TEMPLATES
         ),
         "learned bumps": lambda x: bumps.detect_discharges(x, BONN_RATE, templates=learned),
-        "amplitude, 3.5 SD": lambda x: _threshold(x, 3.5),
-        "amplitude, 4 SD": lambda x: _threshold(x, 4),
+        "amplitude, 3.5 SD": lambda x: amplitude_peaks(x, BONN_RATE, 3.5),
+        "amplitude, 4 SD": lambda x: amplitude_peaks(x, BONN_RATE, 4),
     }
     for name, detect in methods.items():
         row, right_kind = [name], ""
@@ -109,32 +102,7 @@ def discharge_rows(bonn: dict[str, list[Any]]) -> Iterator[list[str]]:
                 )
             row.append(f"{f1_score(*counts[:3]):.2f}")
             right_kind = f"{counts[3] / max(counts[0], 1):.0%}" if size == 6 else right_kind
-        rates = (
-            np.mean([len(f) for f in map_threads(detect, own)]) * 60 * BONN_RATE / 4097
-            for own in bonn.values()
-        )
-        yield [*row, right_kind, *(f"{rate:.1f}" for rate in rates)]
-
-
-def _file_level(bonn: dict[str, list[Any]]) -> Iterator[list[str]]:
-    from sklearn.metrics import roc_auc_score
-
-    rest = np.concatenate(bonn["A"][:5] + bonn["B"][:5])
-    measures: dict[str, Callable[[Any], float]] = {
-        "discharges": lambda x: len(bumps.detect_discharges(x, BONN_RATE)),
-        "discharges, with a healthy reference": lambda x: len(
-            bumps.detect_discharges(x, BONN_RATE, reference=rest)
-        ),
-        "amplitude (SD)": np.std,
-    }
-    for name, measure in measures.items():
-        values = {key: list(map(measure, own)) for key, own in bonn.items()}
-        healthy = values["A"] + values["B"]
-        areas = (
-            roc_auc_score([0] * len(healthy) + [1] * len(values[k]), healthy + values[k])
-            for k in "DE"
-        )
-        yield [name, *(f"{area:.2f}" for area in areas)]
+        yield [*row, right_kind]
 
 
 def main() -> None:
@@ -153,17 +121,11 @@ def main() -> None:
     print(
         f"Chains, a minute at 500 Hz: {best_time(lambda: extrema.trace_chains(minute, 500)):.2f} s."
     )
-    if not (DATA / "bonn").is_dir():
+    if not (bonn := read_bonn()):
         print(NO_DATA)
         return
-    bonn = {
-        key: [np.loadtxt(path) for path in sorted(DATA.glob(f"bonn/{key}_*/*"))] for key in "ABDE"
-    }
     sizes = [f"F1, {size} SD" for size in (3, 4, 6, 10)]
-    print_table(
-        ["discharges", *sizes, "right kind", *(f"{key} /min" for key in bonn)], discharge_rows(bonn)
-    )
-    print_table(("AUC against A and B", "D", "E"), _file_level(bonn))
+    print_table(["discharges", *sizes, "right kind"], discharge_rows(bonn))
     command_line(["chains", str(SAMPLE), "--events", "square", "--channels", "O1", "Oz", "O2"])
 
 

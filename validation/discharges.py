@@ -4,6 +4,7 @@ python -m validation.discharges
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -19,17 +20,17 @@ from effint.companions.bumps.complexes import choose_complexes, weigh_complexes
 from effint.companions.bumps.discharges import WORKING_RATE, join_discharges
 from effint.companions.bumps.runs import Runs
 from effint.companions.traces import working_trace
-from validation.bonn import BONN_RATE, read_bonn
-from validation.common import DATA, NO_DATA, SAMPLE, f1_score, print_table
-from validation.signals import DISCHARGES, match_events, plant_discharges
-from validation.spindles import read_sleepers
+from validation.bonn import BONN_RATE, FOLDS, read_bonn
+from validation.common import NO_DATA, SAMPLE, f1_score, print_table
+from validation.healthy import healthy_recordings
+from validation.signals import match_events, plant_discharges
 
 Detector = Callable[[FloatArray, float], pd.DataFrame]
 _SIZES = (3, 4, 6, 10)  # SDs of the background
 _TOLERANCE = 0.15  # seconds
-_ALONE, _IN_COMPANY, _LOCKINGS = (5.4, 5.7, 6.0), (3.9, 4.2, 4.5), (0.4, 0.45, 0.5)
+_ALONE, _IN_COMPANY, _LOCKINGS = (5.7, 6.0, 6.3), (3.9, 4.2, 4.5), (0.4, 0.45, 0.5)
 _ALLOWED = 0.75  # false discharges in 10 minutes while choosing, to leave a margin under 1
-_FOLDS = 2
+_PENALTY = 100  # for each one more, which outweighs any gain
 
 
 class Case(NamedTuple):
@@ -40,37 +41,35 @@ class Case(NamedTuple):
     signal: FloatArray
     rate: float
     times: FloatArray = np.empty(0)
-    kinds: np.ndarray = np.empty(0, str)
 
 
 def _cases() -> list[Case]:
     bonn, sample = read_bonn(), effint.load_recording(SAMPLE)
     cases = [
-        Case(key, number % _FOLDS, signal, BONN_RATE)
+        Case(key, number % FOLDS, signal, BONN_RATE)
         for key, own in bonn.items()
         for number, signal in enumerate(own)
     ]
     # Its channels share their artefacts, so its folds are halves in time.
-    for fold, part in enumerate(np.array_split(np.asarray(sample.data), _FOLDS, axis=1)):
+    for fold, part in enumerate(np.array_split(np.asarray(sample.data), FOLDS, axis=1)):
         cases += [Case("sample", fold, channel, sample.srate) for channel in part]
     for size in _SIZES:
         rng = np.random.default_rng(2026)
         for number, own in enumerate(bonn["A"] + bonn["B"]):
-            signal, times, kinds = plant_discharges(own, BONN_RATE, size, rng)
-            cases.append(Case(str(size), number % _FOLDS, signal, BONN_RATE, times, kinds))
+            signal, times, _ = plant_discharges(own, BONN_RATE, size, rng)
+            cases.append(Case(str(size), number % FOLDS, signal, BONN_RATE, times))
     for number, own in enumerate(bonn["A"] + bonn["B"]):
-        signal, times, kinds = plant_discharges(own, BONN_RATE, 6, rng)
+        signal, times, _ = plant_discharges(own, BONN_RATE, 6, rng)
         first = np.arange(len(own)) < (times[1] - 0.5) * BONN_RATE
         lone = np.where(first, signal, own)
-        cases.append(Case("lone", number % _FOLDS, lone, BONN_RATE, times[:1], kinds[:1]))
+        cases.append(Case("lone", number % FOLDS, lone, BONN_RATE, times[:1]))
     return cases
 
 
 def _tally(case: Case, found: pd.DataFrame) -> list[int]:
-    """Hits, claims, planted complexes, and hits of the right kind."""
-    true, own = match_events(case.times, found["time"].to_numpy(), _TOLERANCE)
-    right = sum(case.kinds[true] == found["kind"].to_numpy()[own])
-    return [len(true), len(found), len(case.times), right]
+    """Hits, claims and planted complexes."""
+    hits = match_events(case.times, found["time"].to_numpy(), _TOLERANCE)[0]
+    return [len(hits), len(found), len(case.times)]
 
 
 class Scores:
@@ -89,7 +88,7 @@ class Scores:
     def planted(self, tallies: IntArray, among: np.ndarray | bool = True) -> list[float]:
         """F1 at each size, and for lone complexes."""
         chosen = (among & (self.groups == str(size)) for size in (*_SIZES, "lone"))
-        return [f1_score(*tallies[own, :3].sum(axis=0)) for own in chosen]
+        return [f1_score(*tallies[own].sum(axis=0)) for own in chosen]
 
     def areas(self, values: np.ndarray) -> list[float]:
         """The AUC of D, of E and of both against A and B."""
@@ -97,12 +96,14 @@ class Scores:
         chosen = (healthy | np.isin(self.groups, list(ill)) for ill in ("D", "E", "DE"))
         return [roc_auc_score(~healthy[own], values[own]) for own in chosen]
 
-    def row(self, name: str, tallies: IntArray) -> list[str]:
-        """All of a method's figures."""
-        hits, *_, right = tallies[self.groups == "6"].sum(axis=0)
-        shares = [*self.areas(tallies[:, 1]), *self.planted(tallies), right / max(hits, 1)]
+    def untouched(self, tallies: IntArray) -> list[str]:
+        """A method's false discharges, and the AUCs of its counts."""
         rates = (f"{rate:.1f}" for rate in self.false_rates(tallies))
-        return [name, *rates, *(f"{share:.2f}" for share in shares)]
+        return [*rates, *(f"{area:.2f}" for area in self.areas(tallies[:, 1]))]
+
+    def row(self, name: str, tallies: IntArray) -> list[str]:
+        """Those figures, and the planted ones."""
+        return [name, *self.untouched(tallies), *(f"{f1:.2f}" for f1 in self.planted(tallies))]
 
 
 def _tuned_rows(cases: list[Case], scores: Scores) -> Iterator[list[str]]:
@@ -121,41 +122,39 @@ def _tuned_rows(cases: list[Case], scores: Scores) -> Iterator[list[str]]:
     tallies = np.array(each).transpose(1, 0, 2)
 
     def choose(among: np.ndarray) -> int:
+        seizures = among & (scores.groups == "E")
         merits = [
             np.mean(scores.planted(own, among))
-            + np.mean(own[among & (scores.groups == "E"), 1] > 0)
-            - 100 * max(max(scores.false_rates(own, among)) - _ALLOWED, 0)
+            + np.mean(own[seizures, 1] > 0)
+            - _PENALTY * max(max(scores.false_rates(own, among)) - _ALLOWED, 0)
             for own in tallies
         ]
         return len(grid) - 1 - int(np.argmax(merits[::-1]))  # the strictest of equals
 
-    held_out = np.array([choose(scores.folds != fold) for fold in range(_FOLDS)])[scores.folds]
+    held_out = np.array([choose(scores.folds != fold) for fold in range(FOLDS)])[scores.folds]
     yield scores.row("default, constants held out", tallies[held_out, np.arange(len(cases))])
     best = choose(scores.folds >= 0)
     yield scores.row(f"default, chosen on all: {grid[best]}", tallies[best])
 
 
-def _amplitude(signal: FloatArray, rate: float) -> pd.DataFrame:
-    """Peaks beyond 4 robust SDs."""
+def amplitude_peaks(signal: FloatArray, rate: float, level: float = 4) -> pd.DataFrame:
+    """Peaks beyond so many robust SDs."""
     sizes = np.abs(signal - np.median(signal))
-    peaks = find_peaks(sizes, 4 * np.median(sizes) / 0.6745, distance=round(rate))[0]
+    peaks = find_peaks(sizes, level * np.median(sizes) / 0.6745, distance=round(rate))[0]
     return pd.DataFrame({"time": peaks / rate, "kind": ""})
 
 
 def _rows(cases: list[Case]) -> Iterator[list[str]]:
+    yield from _tuned_rows(cases, Scores(cases))
+    cases = [case for case in cases if not len(case.times)]
     scores = Scores(cases)
-    yield from _tuned_rows(cases, scores)
-    background = np.concatenate([case.signal / case.signal.std() for case in cases[:8]])
-    signal, times, kinds = plant_discharges(background, BONN_RATE, 6, np.random.default_rng(1))
-    model = bumps.fit_bumps(signal, BONN_RATE)
-    learned = [bumps.learn_template(model, times[kinds == kind], kind) for kind in DISCHARGES]
-    tallies = []
-    for case in cases:
-        model = bumps.fit_bumps(case.signal, case.rate)
-        found = [bumps.match_templates(model, own) for own in (bumps.PUBLISHED_TEMPLATES, learned)]
-        tallies.append([_tally(case, own) for own in (*found, _amplitude(case.signal, case.rate))])
-    names = ("the paper's bumps", "learned bumps", "peaks over 4 SD")
-    yield from map(scores.row, names, np.array(tallies).transpose(1, 0, 2))
+    peers: dict[str, Detector] = {
+        "published bumps": partial(bumps.detect_discharges, templates=bumps.PUBLISHED_TEMPLATES),
+        "amplitude, 4 SD": amplitude_peaks,
+    }
+    for name, detect in peers.items():
+        tallies = [_tally(case, detect(case.signal, case.rate)) for case in cases]
+        yield [name, *scores.untouched(np.array(tallies))]
     lengths = np.array([np.abs(np.diff(case.signal)).mean() for case in cases])
     deviations = np.array([case.signal.std() for case in cases])
     for name, values in (("line length", lengths), ("SD", deviations)):
@@ -164,15 +163,8 @@ def _rows(cases: list[Case]) -> Iterator[list[str]]:
 
 def _healthy_rows() -> Iterator[list[str]]:
     """Whole recordings with their artefacts, as the detector is shipped."""
-    sample = effint.load_recording(SAMPLE)
-    sets = {
-        "EEGLAB's sample": [(channel, sample.srate) for channel in sample.data],
-        "DREAMS": [(sleeper.signal, sleeper.rate) for sleeper in read_sleepers()],
-    }
-    for path in sorted(DATA.glob("timing/*.npz")):
-        with np.load(path) as saved:
-            sets[path.stem] = [(channel, float(saved["sfreq"])) for channel in saved["data"][:8]]
-    for name, signals in sets.items():
+    for name, recordings in healthy_recordings():
+        signals = [(channel, rate) for data, rate in recordings for channel in data]
         minutes = np.array([len(signal) / rate / 60 for signal, rate in signals])
         counts = np.array([len(bumps.detect_discharges(*own)) for own in signals])
         rates = 10 * counts.sum() / minutes.sum(), 10 * np.max(counts / minutes)
@@ -185,7 +177,7 @@ def main() -> None:
         print(NO_DATA)
         return
     head = ["discharges", "false, sample", "false, A and B", "AUC D", "AUC E", "AUC both"]
-    planted = [*(f"F1, {size} SD" for size in _SIZES), "F1, lone", "right kind"]
+    planted = [*(f"F1, {size} SD" for size in _SIZES), "F1, lone"]
     print_table(head + planted, _rows(_cases()))
     print_table(("recording", "minutes", "in 10 minutes", "worst channel"), _healthy_rows())
 

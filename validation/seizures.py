@@ -31,7 +31,7 @@ GROUPS = {
 _TOLERANCE = 2.0  # seconds
 _LENGTHS = (10, 23.5)  # seconds of a seizure: from the clinical limit to a whole file
 _BAND = (1, 40)  # Hz, for the paper's criteria
-_THRESHOLDS = list(product((3, 4, 5, 6, 8), (0.5, 0.55, 0.6, 0.7, 0.8)))
+_THRESHOLDS = list(product((2.5, 3, 4, 5, 6), (0.5, 0.55, 0.6, 0.7, 0.8)))
 _LINE_LEVELS = (1.5, 2, 2.5, 3, 4, 5)  # times the background's
 
 
@@ -119,12 +119,9 @@ def _joined_rows() -> Iterator[list[str]]:
 
 def _file_rows() -> Iterator[list[str]]:
     """Each file alone, so that a seizure has no background."""
-    measures = {
-        "`detect_seizures`": lambda x: np.max(
-            detect_seizures(x, BONN_RATE)["score"].to_numpy(), initial=0
-        ),
+    measures: dict[str, Callable[[FloatArray], float]] = {
+        "`detect_seizures`": lambda x: max(detect_seizures(x, BONN_RATE)["score"], default=0),
         "line length": lambda x: np.abs(np.diff(x)).mean(),
-        "line length over the SD": lambda x: np.abs(np.diff(x)).mean() / x.std(),
     }
     for name, measure in measures.items():
         values = {key: list(map(measure, own)) for key, own in read_bonn().items()}

@@ -99,6 +99,14 @@ def plant_discharges(
     return signal, peaks, kinds
 
 
+def spike_wave_run(seconds: float, srate: float, start: float, stop: float) -> FloatArray:
+    """Complexes of height 1 at 3 Hz, whose spikes lie a sixth of a second past each third."""
+    times = np.arange(round(seconds * srate)) / srate
+    lags = times % (1 / 3) - 1 / 6
+    shape = np.exp(-0.5 * (lags / 0.012) ** 2) - 0.4 * np.sin(6 * np.pi * lags)
+    return shape * ((times >= start) & (times < stop))
+
+
 def synthetic_ecg(
     seconds: float, srate: float, seed: int = 0, *, rr: float = 0.8, p_waves: bool = True
 ) -> tuple[FloatArray, FloatArray]:

@@ -38,10 +38,10 @@ def detect_events(
     ----------
     source : path, Dataset, mne.io.Raw or mne.Epochs
         Anything that `load_recording` takes, or a WFDB record.
-    kind : {"heartbeats", "ecg_waves", "discharges", "spindles", "patterns", "areas"}
+    kind : {"heartbeats", "ecg_waves", "discharges", "spindles", "patterns", "seizures", "areas"}
         What ``ecg.detect_beats``, ``ecg.delineate``, ``bumps.detect_discharges``,
-        ``bumps.detect_spindles``, ``spectral_entropy.locate_pattern`` or ``extrema.trace_chains``
-        finds.
+        ``bumps.detect_spindles``, ``spectral_entropy.locate_pattern``,
+        ``spectral_entropy.detect_seizures`` or ``extrema.trace_chains`` finds.
     channels : labels, indices from 0, or "all"; optional
         By default the ECG lead for the first two kinds, and else the good EEG channels.
     components : indices from 0, or "all"; optional

@@ -54,6 +54,10 @@ def _pattern(pattern: spectral_entropy.Pattern, _: float) -> pd.DataFrame:
     return _rows(found["start"], found["stop"] - found["start"], f"{_PREFIX}pattern", found)
 
 
+def _seizures(found: pd.DataFrame, _: float) -> pd.DataFrame:
+    return _rows(found["start"], found["duration"], f"{_PREFIX}seizure", found)
+
+
 def _areas(found: extrema.Chains, _: float) -> pd.DataFrame:
     areas = found.areas[["time", "kind", "freq", "maxima", "minima", "entering", "leaving"]]
     return _rows(areas["time"], 0.0, f"{_PREFIX}area_" + areas["kind"].astype(str), areas)
@@ -65,5 +69,6 @@ DETECTORS = {
     "discharges": Detector(bumps.detect_discharges, _discharges),
     "spindles": Detector(bumps.detect_spindles, _spindles),
     "patterns": Detector(spectral_entropy.locate_pattern, _pattern, pools_signals=True),
+    "seizures": Detector(spectral_entropy.detect_seizures, _seizures, pools_signals=True),
     "areas": Detector(extrema.trace_chains, _areas),
 }

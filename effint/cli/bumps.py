@@ -3,13 +3,10 @@
 import argparse
 from typing import Any
 
-from effint._support.checks import span
 from effint.cli import companion
 from effint.cli.flags.bumps import VIEW_SECONDS
 from effint.companions import bumps
-from effint.errors import InputError
 from effint.plots.bumps import plot_bumps
-from effint.recordings.stretches import Stretch
 
 
 def run(args: argparse.Namespace) -> int:
@@ -17,9 +14,9 @@ def run(args: argparse.Namespace) -> int:
 
     analysis = companion.Analysis(args, "bumps", extra=[args.detections_csv])
     analysis.choose_signals()
-    given = {key: getattr(args, key) for key in ("freqs", "reference_ms", "templates")}
+    given = {key: getattr(args, key) for key in ("freqs", "templates")}
     analysis.settings |= {key: value for key, value in given.items() if value is not None}
-    srate, resting = analysis.dataset.srate, _resting(analysis, args.reference_ms)
+    srate, resting = analysis.dataset.srate, analysis.resting()
     shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
     def work(stretch: Any, column: int) -> Any:
@@ -58,17 +55,3 @@ def run(args: argparse.Namespace) -> int:
     events = analysis.events(detections, "effint_" + detections["kind"], "time_ms")
     extra = {args.detections_csv: companion.csv_writer(detections)}
     return analysis.finish(tables, events * analysis.add_events, draw, extra)
-
-
-def _resting(analysis: companion.Analysis, span_ms: list[float] | None) -> Any:
-
-    if span_ms is None:
-        return None
-    dataset = analysis.dataset
-    first, stop = (round(ms * dataset.srate / 1000) for ms in span("--reference-ms", span_ms, "ms"))
-    if dataset.is_epoched or first < 0 or stop > dataset.pnts:
-        raise InputError(
-            "--reference-ms must lie inside continuous data"
-            + f", 0 to {1000 * dataset.pnts / dataset.srate:.0f} ms" * (not dataset.is_epoched)
-        )
-    return Stretch(first, stop, 0, 0.0)

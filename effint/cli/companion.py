@@ -86,6 +86,21 @@ class Analysis:
         """One signal's samples in a stretch."""
         return stretch.read(self.samples.only(slice(column, column + 1)))[0]
 
+    def resting(self) -> Stretch | None:
+        """The part that --reference-ms names, which joins the settings."""
+        if (given := self.args.reference_ms) is None:
+            return None
+        dataset, self.settings["reference_ms"] = self.dataset, given
+        first, stop = (
+            round(ms * dataset.srate / 1000) for ms in span("--reference-ms", given, "ms")
+        )
+        if dataset.is_epoched or first < 0 or stop > dataset.pnts:
+            raise InputError(
+                "--reference-ms must lie inside continuous data"
+                + f", 0 to {1000 * dataset.pnts / dataset.srate:.0f} ms" * (not dataset.is_epoched)
+            )
+        return Stretch(first, stop, 0, 0.0)
+
     def table(self, parts: Sequence[tuple[Stretch, int | None, "pd.DataFrame"]]) -> "pd.DataFrame":
         """Join the stretches' tables in the command line's units, saying whose each row is."""
         import pandas as pd

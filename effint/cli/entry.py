@@ -23,8 +23,8 @@ COMMANDS = {
     "compare": "check results exported from MATLAB against effint's",
     "translate": "translate an EEGLAB script, or a dataset's history, to Python",
     "install-plugin": "install the MATLAB plugin into EEGLAB",
-    "entropy": "locate a pattern shared by several leads, by spectral entropy",
-    "bumps": "model the time-frequency map with bumps, and recognise discharges",
+    "entropy": "find seizures, and a weak pattern that several leads share",
+    "bumps": "model the time-frequency map with bumps, and find discharges and spindles",
     "chains": "trace chains of wavelet extrema and their areas of convergence",
     "ecg": "detect heartbeats and their P, QRS and T waves",
 }

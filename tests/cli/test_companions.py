@@ -6,7 +6,13 @@ import wfdb
 import effint
 from effint.eeglab import pop_epoch
 from matlab_bridge import Dataset, read_set, write_set
-from validation.signals import pink_noise, plant_discharges, shared_burst, synthetic_ecg
+from validation.signals import (
+    pink_noise,
+    plant_discharges,
+    shared_burst,
+    spike_wave_run,
+    synthetic_ecg,
+)
 
 
 @pytest.fixture
@@ -47,6 +53,21 @@ def test_entropy_on_epochs(run):
         pytest.approx(row.start_ms),
         512,
     )
+
+
+@pytest.mark.parametrize("words", [(), ("--band", "20", "60", "--reference-ms", "0", "15000")])
+def test_entropy_finds_seizures_by_default(run, tmp_path, words):
+    data = pink_noise(np.random.default_rng(0), (2, 50 * 128), 128)
+    data += 10 * spike_wave_run(50, 128, 20, 32)
+    listed = "--seizures-csv", tmp_path / "s.csv"
+    dataset, tables = run(
+        "entropy", Dataset.from_arrays(data, 128), "--add-events", *listed, *words
+    )
+    assert list(tables) == ["patterns"] * bool(words) + ["seizures"]
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "s.csv")["start_ms"], [20_000], atol=1000)
+    (event,) = (event for event in dataset.event if event.type == "effint_seizure")
+    found = effint.detect_events(tmp_path / "in.set", "seizures").to_annotations()
+    assert (event.latency - 1, event.duration) == (128 * found.onset[0], 128 * found.duration[0])
 
 
 def test_bumps(run):
@@ -98,7 +119,9 @@ def test_wfdb_in_and_out(tmp_path, cli):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["entropy"], "Nyquist"),
+        (["entropy", "--find", "patterns"], "Nyquist"),
+        (["entropy", "--find", "seizures", "--rule", "paper"], "--rule is for patterns"),
+        (["entropy", "--reference-ms", "0", "3000"], "reference must last 8 s"),
         (["entropy", "--band", "20", "90", "--channels", "Cz"], "two leads"),
         (["ecg", "--channel", "X"], "no channel 'X'"),
     ],

@@ -9,7 +9,7 @@ VIEW_SECONDS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     output = companion.add_common_arguments(parser, "the bumps", "discharges and spindles")
     output.add_argument(
         "--detections-csv",
@@ -21,12 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     model = parser.add_argument_group("the model")
     pair: dict[str, Any] = {"nargs": 2, "type": shared.number}
     model.add_argument("--freqs", metavar=("LOW", "HIGH"), help="in Hz (default: 2 40)", **pair)
-    model.add_argument(
-        "--reference-ms",
-        metavar=("START", "END"),
-        help="a resting part of continuous data (default: each stretch is its own)",
-        **pair,
-    )
+    companion.add_reference_flag(model)
     model.add_argument(
         "--templates",
         choices=("waveforms", "published"),

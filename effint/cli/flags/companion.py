@@ -33,3 +33,11 @@ def add_view_flag(output: Any, seconds: int) -> None:
     output.add_argument(
         "--view-ms", nargs=2, type=shared.number, metavar=("START", "END"), help=text
     )
+
+
+def add_reference_flag(group: Any) -> None:
+    """``--reference-ms``."""
+    text = "a resting part of continuous data (default: each stretch is its own)"
+    group.add_argument(
+        "--reference-ms", nargs=2, type=shared.number, metavar=("START", "END"), help=text
+    )

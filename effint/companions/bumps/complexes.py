@@ -23,16 +23,16 @@ ALONE = 6.0  # the evidence of a complex by itself
 IN_COMPANY = 4.5  # and among others: discharges recur, and chance likenesses seldom do
 _COMPANY, _COMPANY_SPAN = 2, 15.0  # so many others within so many seconds
 # What any complex needs.
-_SHARP_Z, _SLOW_Z = 3.0, 2.0  # SDs of the background for each part, beyond the other
-_HEIGHT = 2.0  # of the sharp wave, in SDs of the signal itself
+_SHARP_Z, _SLOW_Z = 3.0, 1.5  # SDs of the background for each part, beyond the other
+_HEIGHT = 1.6  # of the sharp wave, in SDs of the signal itself
 _SLOW_SHARE = 0.3  # of that height; a filter leaves a smaller swing after any peak
 _CORRELATION = 0.6  # of the fit with the trace
-_LEAD = 5.0  # of χ² over the best imitator: it is then 12 times likelier
+_LEAD = 3.0  # of χ² over the best imitator: it is then 4.5 times likelier
 _IMITATED = 0.5  # the share of an imitator's χ² that is no evidence
 _CALMEST = 0.8  # of the usual SD; a lull is no reason to take smaller waves
 # A spike that towers over a calm trace counts whatever its slow wave is like, as real ones vary.
 _TOWERING_Z, _TOWERING_HEIGHT = 7.5, 3.5
-_TOWERING_IMITATORS = (0.93, 0.8, 0.9)  # their scores over its own; a real spike rises like a step
+_TOWERING_IMITATORS = [0.93, 0.8, 0.9]  # their scores over its own; a real spike rises like a step
 _SUBTRACTED = 5.3  # the score from which a complex is kept out of the background
 _OVERLAP = 0.3  # of the shorter one's length, from which two fits are the same complex
 _WHOLE_WEIGHT = 1.5  # for the kind, the whole length is measured better than the sharp wave's
@@ -58,7 +58,7 @@ def weigh_complexes(trace: Trace, rest: Trace | None) -> "pd.DataFrame":
         evidence=np.sqrt(has_wave * gain.clip(0) / (beside.clip(_CALMEST) * near.clip(1))),
         towering=(fits["sharp_z"] > _TOWERING_Z * before.clip(1))
         & (height > _TOWERING_HEIGHT * background.deviation)
-        & (imitators.div(fits["score"], axis=0) < _TOWERING_IMITATORS).all(axis=1),
+        & (imitators.div(fits["score"], axis=0).to_numpy() < _TOWERING_IMITATORS).all(axis=1),
     )
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.special import softmax
 
 from effint._support.numbers import BoolArray, FloatArray
@@ -22,6 +22,7 @@ _USUAL = 0.3  # the quantile that is the background, so that seizures may fill o
 _USUAL_REACH = 300.0  # seconds on each side: longer than a seizure, shorter than a sleep cycle
 _USUAL_STEP = 30.0  # seconds between the background's estimates
 _FLATTEST = 0.97  # of white noise's spectral entropy; so flat a spectrum is noise or muscle
+_LOUD = 1.0  # the rise from which such noise is a burst, and not the background
 _FLOOR = 1e-12  # of the mean power, which keeps a bridged gap's logarithm finite
 _BATCH = 4096  # frames; bounds the memory
 
@@ -54,7 +55,9 @@ def signs_of(trace: Trace, times: FloatArray, rest: Trace | None) -> Signs:
     shares = softmax(sustained + np.log(widths), axis=0)
     entropy = -np.sum(shares * np.log(shares / widths), axis=0) / np.log(widths.sum())
     locking = np.abs(Locking(trace).sustained())[(times * trace.rate).astype(int)]
-    rise = np.nan_to_num(rise).clip(0) * (entropy < _FLATTEST)
+    # At a burst's edges the bands' medians jump at different times, and hide how flat it is.
+    noisy = maximum_filter1d((entropy > _FLATTEST) & (rise > _LOUD), int(WINDOW / STEP) | 1)
+    rise = np.nan_to_num(rise).clip(0) * ~noisy
     return Signs(np.where(sound, levels, np.nan), rise, locking, entropy)
 
 

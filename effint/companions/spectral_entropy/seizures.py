@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Either is enough by itself, and so is half of each; validation/seizures.py chooses the two.
-RISE = 4.0  # the log of the power over the background's
+RISE = 3.0  # the log of the power over the background's
 LOCKING = 0.6
 SHORTEST = 6.0  # seconds; a movement seldom lasts so long, and the clinical limit of 10 s is safe
 LOWEST_RATE = 50.0  # Hz; holds most of the fast bands
@@ -87,7 +87,9 @@ class Evidence:
         leads = _leads("data", data, sfreq)
         rests = None if reference is None else _leads("reference", reference, sfreq)
         if rests is not None and len(rests) != len(leads):
-            raise InputError(f"The reference has {len(rests)} leads, and the data {len(leads)}.")
+            raise InputError(
+                f"The reference must have the same number of leads: {len(leads)}, not {len(rests)}."
+            )
         self._seconds = leads.shape[1] / sfreq
         self._times, each = frame_times(self._seconds), []
         for number, lead in enumerate(leads):

@@ -6,7 +6,7 @@ from effint.companions import bumps
 from effint.companions.bumps.greedy import error_and_slopes
 from effint.companions.bumps.model import draw_bumps, fit_map
 from effint.timefreq import continuous
-from validation.signals import match_events, pink_noise, plant_discharges
+from validation.signals import pink_noise
 
 
 @pytest.mark.parametrize("noise", [0, 0.1])
@@ -70,22 +70,6 @@ def test_neither_blocks_nor_units_matter(spindles, monkeypatch):
     monkeypatch.setattr(continuous, "_COLUMNS", 37)
     np.testing.assert_allclose(
         bumps.fit_bumps(spindles[0] / 2**20, 200, max_bumps=20).bumps, whole.bumps, rtol=1e-4
-    )
-
-
-@pytest.mark.parametrize("sfreq", [128, 173.61, 512])
-def test_discharges_at_any_rate_and_polarity(sfreq):
-    rng = np.random.default_rng(0)
-    signal, times, kinds = plant_discharges(
-        pink_noise(rng, round(120 * sfreq), sfreq), sfreq, 8, rng
-    )
-    signal[: round(sfreq / 2)] = np.nan
-    found = bumps.detect_discharges(signal, sfreq)
-    true, own = match_events(times, found["time"].to_numpy(), 0.05)
-    assert 2 * len(true) / (len(times) + len(found)) >= 0.9
-    assert np.mean(found["kind"].to_numpy()[own] == kinds[true]) >= 0.8
-    np.testing.assert_array_equal(
-        bumps.detect_discharges(-1e-6 * signal, sfreq)["time"], found["time"]
     )
 
 
