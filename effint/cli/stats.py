@@ -38,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
     }
     write_outputs(None, None, writers)
     findings = "\n".join(sentences.contrast_sentences(contrast.table))
-    print(*filter(None, [_match_text(contrast), _table_text(contrast.table), findings]), sep="\n\n")
+    table = "\n".join(filter(None, [_table_text(contrast.table), *sentences.contrast_notes(contrast)]))
+    print(*filter(None, [_match_text(contrast), table, findings]), sep="\n\n")
     if written := ", ".join(str(path) for path in writers if path):
         print(f"Wrote {written}.")
     return 0
@@ -73,7 +74,7 @@ def _match_text(contrast: Contrast) -> str:
         return "Channels are matched by name."
     meanings = "\n".join(f"{row.label}: {row.response}" for row in named.itertuples())
     title = "Matched by kind, band and scalp pattern (in brackets, the pattern's similarity):"
-    return f"{title}\n{_aligned(contrast.matches)}\n{meanings}"
+    return f"{title}\n{aligned_text(contrast.matches)}\n{meanings}"
 
 
 def _table_text(table: "pd.DataFrame") -> str:
@@ -93,9 +94,4 @@ def _table_text(table: "pd.DataFrame") -> str:
             interval or "unbounded", sentences.pvalue_text(row.pvalue), str(row.n), row.artefact,
         ])  # fmt: skip
     more = len(effects) - len(shown)
-    return _aligned(lines) + f"\n{more} more with larger p; --csv has all." * (more > 0)
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return aligned_text(lines) + f"\n{more} more with larger p; --csv has all." * (more > 0)

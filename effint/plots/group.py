@@ -7,6 +7,7 @@ import numpy as np
 from effint.analysis.study_responses import GroupResponse, GroupResponses
 from effint.analysis.study_summary import BINS, Cell
 from effint.plots.figures import literal, new_figure
+from effint.plots.patterns import ScalpMaps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,3 +90,5 @@ def _draw_cells(
 
 def _draw_pattern(axes: "Axes", response: GroupResponse) -> None:
     axes.set_axis_off()
+    if maps := ScalpMaps.at(response.positions, np.array([[*response.column.pattern.values()]])):
+        maps.draw(axes, 0)

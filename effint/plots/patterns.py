@@ -26,9 +26,9 @@ _MOST_NAMED = 16  # bars whose labels still fit
 class ScalpMaps:
     """Maps on one head, as in EEGLAB's topoplot: the radius is the angle from the vertex."""
 
-    def __init__(self, result: DatasetIntervals) -> None:
-        self.result = result
-        right, front, up = channel_positions(result.dataset)[pattern_of(result, 0)[1]].T
+    def __init__(self, positions: FloatArray, patterns: FloatArray) -> None:
+        self.patterns = patterns
+        right, front, up = positions.T
         tilt = np.arctan2(np.hypot(right, front), up) / np.pi
         self.placed = np.isfinite(tilt)
         self.shrink = RIM / np.max(tilt[self.placed], initial=RIM)
@@ -40,12 +40,18 @@ class ScalpMaps:
         """The maps, if the result has a dataset with enough electrode positions."""
         if not isinstance(result, DatasetIntervals) or result.stale:
             return None
-        maps = cls(result)
+        patterns = np.array([pattern_of(result, n)[0] for n in range(len(result.labels))])
+        return cls.at(channel_positions(result.dataset)[pattern_of(result, 0)[1]], patterns)
+
+    @classmethod
+    def at(cls, positions: FloatArray, patterns: FloatArray) -> "ScalpMaps | None":
+        """The same for patterns (columns, channels) at positions (channels, 3)."""
+        maps = cls(positions, patterns)
         return maps if len(np.unique(maps.places)) >= _FEWEST_ELECTRODES else None
 
     def image(self, column: int) -> FloatArray:
         """A column's map between −1 and 1, on a square grid whose first row is at the back."""
-        values = pattern_of(self.result, column)[0][self.placed]
+        values = self.patterns[column, self.placed]
         return interpolate_scalp(self.places, values / (np.abs(values).max() or 1), _GRID)
 
     def draw(self, axes: "Axes", column: int, dot: float = 2.0) -> None:

@@ -40,18 +40,20 @@ class Group(NamedTuple):
     recordings: list[Recording]
     field: Field
     amplitude_unit: str
+    method: str
 
 
 def gather(entries: Iterable[Entry], by: object) -> Group:
     """Read the results one at a time, and find ``by`` in their events or in the design."""
     recordings: list[Recording] = []
     methods, choices, types, unit = set(), dict.fromkeys(DESIGN[1:]), "", ""
+    method = ""
     for name, design, result in entries:
         field = _own_field(result, by, design.get("subject") or name)
         recordings.append(Recording(name, design, columns_of(result), measures_of(result), field))
         kind = result.signal_kind if isinstance(result, DatasetIntervals) else "signal"
         methods.add(f"{result.method} on {kind}s")
-        unit = unit or amplitude_unit(result)
+        unit, method = unit or amplitude_unit(result), result.method
         if field is None and isinstance(result, DatasetIntervals):
             choices |= dict.fromkeys(predictors.choices_of(result))
             types = list_types(result.dataset)
@@ -71,7 +73,7 @@ def gather(entries: Iterable[Entry], by: object) -> Group:
     if 0 < len(lacking) < len(recordings):
         message = f"Left out, as {field.name!r} is not known there: {', '.join(lacking)}."
         warnings.warn(message, EffintWarning, stacklevel=2)
-    return Group(recordings, field, unit)
+    return Group(recordings, field, unit, method)
 
 
 def _own_field(result: Intervals, by: object, subject: str) -> Field | None:

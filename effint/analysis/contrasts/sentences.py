@@ -7,7 +7,7 @@ import numpy as np
 
 from effint.analysis.contrasts.columns import MAYBE_EYE
 from effint.analysis.contrasts.inference import PERMUTATIONS
-from effint.analysis.contrasts.table import BETWEEN, TRIALS, WITHIN
+from effint.analysis.contrasts.table import BETWEEN, TRIALS, WITHIN, Contrast
 from effint.intervals.responses import ALPHA
 
 if TYPE_CHECKING:
@@ -57,6 +57,22 @@ def contrast_sentences(table: "pd.DataFrame") -> list[str]:
         if not first[0].artefact:
             sentences.append(f"The estimate, which may be chance: {_finding(first)}")
     return sentences + [_caution(rows[0]) + _finding(rows) for rows in found if rows[0].artefact]
+
+
+def contrast_notes(contrast: Contrast) -> list[str]:
+    """What the method that made the intervals leaves open."""
+    notes = []
+    if not contrast.is_tested:
+        notes.append(
+            "This method does not test for responses, and its intervals may not follow one: a real "
+            "difference can look small, or be missed. The joint method is made for contrasts."
+        )
+    if contrast.table.shift_group[contrast.table.pvalue.notna()].notna().any():
+        notes.append(
+            'With "timing", all trials share one duration, so onset and offset move as one. A '
+            "change of duration would show as one of timing and amplitude."
+        )
+    return notes
 
 
 def distinct_effects(table: "pd.DataFrame") -> list[list[Row]]:
@@ -109,7 +125,9 @@ def pvalue_text(pvalue: float) -> str:
     """Such as "0.012" or "< 0.001"; never 0.05 for one that is below it."""
     if pvalue < _LEAST_P:
         return f"< {_LEAST_P:g}"
-    return f"{np.floor(pvalue * 1000 + 1e-9) / 1000:.3f}" if pvalue < 0.1 else f"{pvalue:.2f}"
+    if pvalue < ALPHA:
+        pvalue = min(pvalue, ALPHA - 0.001)
+    return f"{pvalue:.3f}" if pvalue < 0.1 else f"{pvalue:.2f}"
 
 
 def _finding(rows: Sequence[Row]) -> str:

@@ -23,6 +23,7 @@ from effint.analysis.contrasts.table import (
     unshrunk,
 )
 from effint.errors import InputError
+from effint.intervals.registry import get_method
 from effint.storage.study_record import Entry
 
 
@@ -37,7 +38,7 @@ def contrast_subjects(
     entries: Iterable[Entry], by: object, levels: object = None, slope: bool | None = None
 ) -> Contrast:
     """`contrast_intervals` for a group."""
-    recordings, field, unit = gather(entries, by)
+    recordings, field, unit, method = gather(entries, by)
     names = [recording.subject for recording in recordings]
     if len(set(names)) < inference.FEWEST_PER_LEVEL:
         raise InputError(
@@ -71,7 +72,8 @@ def contrast_subjects(
     table = contrast_table(columns, predictor, tested, tracking, unit)
     members = [_members(match, recordings) for match in matches]
     table["members"] = np.repeat(np.array(members, dtype=object), len(effects) * len(MEASURES))
-    return Contrast(table, predictor, values, subjects, match_rows(matches, recordings))
+    is_tested = get_method(method).is_tested
+    return Contrast(table, predictor, values, is_tested, subjects, match_rows(matches, recordings))
 
 
 def match_rows(matches: Sequence[Match], recordings: Sequence[Recording]) -> list[list[str]]:

@@ -39,6 +39,7 @@ class Contrast(NamedTuple):
     table: "pd.DataFrame"
     predictor: Predictor
     values: FloatArray  # (trials, columns, MEASURES), unshrunk
+    is_tested: bool  # whether the method tests for responses
     subjects: np.ndarray | None = None  # each trial's, in a study
     matches: Sequence[Sequence[str]] = ()  # a heading, and a row for each of its recordings
 

@@ -13,6 +13,7 @@ from effint.analysis.contrasts.table import (
     trackings,
     unshrunk,
 )
+from effint.intervals.registry import get_method
 from effint.intervals.result import Intervals
 
 
@@ -40,4 +41,4 @@ def contrast_trials(
         counts = np.multiply.outer([[1], [0], [0]], known.sum(axis=0))
     tested = Tested(inference.stacked(each), pvalue, counts, correlation, [TRIALS] * len(each))
     table = contrast_table(columns, predictor, tested, tracking, amplitude_unit(result))
-    return Contrast(table, predictor, values)
+    return Contrast(table, predictor, values, get_method(result.method).is_tested)
