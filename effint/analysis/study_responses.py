@@ -61,7 +61,8 @@ def group_responses(files: Sequence[tuple[str, dict[str, str], Notes]]) -> Group
     columns = [list(map(_column, own)) for own in noted]
     subjects = [design["subject"] or name for name, design, _ in files]
     positions = {k: v for _, _, notes in files for k, v in notes["positions"].items()}
-    responses, partners = [], {}
+    responses = []
+    partners: dict[tuple[int, int], tuple[str, float]] = {}
     for column, own in match_columns(columns, subjects):
         summaries = [(*files[n][:2], noted[n][p.column]["summary"]) for n, p in own.items()]
         places = np.array([positions.get(label, [np.nan] * 3) for label in column.pattern])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from effint._support.tables import aligned_text
 from effint.analysis.contrasts import sentences
 from effint.analysis.contrasts.api import contrast_of
 from effint.analysis.contrasts.table import Contrast
@@ -38,7 +39,9 @@ def run(args: argparse.Namespace) -> int:
     }
     write_outputs(None, None, writers)
     findings = "\n".join(sentences.contrast_sentences(contrast.table))
-    table = "\n".join(filter(None, [_table_text(contrast.table), *sentences.contrast_notes(contrast)]))
+    table = "\n".join(
+        filter(None, [_table_text(contrast.table), *sentences.contrast_notes(contrast)])
+    )
     print(*filter(None, [_match_text(contrast), table, findings]), sep="\n\n")
     if written := ", ".join(str(path) for path in writers if path):
         print(f"Wrote {written}.")

@@ -2,11 +2,11 @@
 
 import warnings
 from collections.abc import Mapping
-from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from effint._support.tables import aligned_text, table_html
 from effint.errors import EffintWarning
 from effint.intervals.registry import get_method
 from effint.intervals.responses import ALPHA, Response
@@ -73,17 +73,9 @@ def summary_cells(columns: Columns) -> list[list[str]]:
 
 def summary_text(columns: Columns) -> str:
     """The summary for a terminal."""
-    rows = summary_cells(columns)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return aligned_text(summary_cells(columns))
 
 
 def summary_html(title: str, columns: Columns) -> str:
     """The summary for a notebook."""
-    rows = [
-        "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
-        for number, row in enumerate(summary_cells(columns))
-        for tag in ["td" if number else "th"]
-    ]
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"<table><caption>{escape(title.strip('<>'))}</caption>{body}</table>"
+    return table_html(title.strip("<>"), summary_cells(columns))

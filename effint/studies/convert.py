@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from effint._support import checks as check
 from effint._support.jit import thread_count
 from effint._support.progress import progress_bar
+from effint._support.tables import table_html
 from effint.errors import EffintWarning, InputError
 from effint.recordings.beside import NAME, anchored
 from effint.recordings.loading import load_file
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+_MOST_ROWS = 12  # more would scroll a notebook
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,14 @@ class StudyResult:
 
     def __fspath__(self) -> str:
         return str(self.folder)
+
+    def _repr_html_(self) -> str:
+        ranked = sorted(self.files, key=lambda outcome: outcome.status != "failed")
+        rows = [[own.input.name, own.status, own.message] for own in ranked[:_MOST_ROWS]]
+        if more := len(ranked) - len(rows):
+            rows.append([f"{more} more", "", ""])
+        caption = f"{self.folder}: {len(self.files)} files, {len(self.failed)} failed"
+        return table_html(caption, [["file", "status", "note"], *rows])
 
     @property
     def failed(self) -> list[FileOutcome]:
