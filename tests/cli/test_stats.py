@@ -113,7 +113,7 @@ def test_an_eye_component_is_no_finding_and_an_untested_method_says_so(cli, tmp_
     effint.write_intervals(replace(result, onset=onset), tmp_path / "out.set")
     status, text = cli("stats", tmp_path / "out.set", "--by", "key")
     assert status == 0 and "apart from possible artefacts" in text
-    assert "not a finding: IC 1" in text and "does not test for responses" in text
+    assert "not a finding: IC1" in text and "does not test for responses" in text
 
 
 def test_a_p_is_rounded_but_never_across_the_threshold():

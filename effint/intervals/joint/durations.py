@@ -30,6 +30,7 @@ _SLACK = 0.1  # of reliability, about its own error; free edges that are less re
 _BAND_SDS = 2.0  # a finding's bands are searched this far to each side, up to their neighbours
 _FREQ_LIMITS = (3.0, 0.45)  # Hz, below which a burst has no cycles; and a share of the rate
 _TAKEN = ("onset", "offset", "score", "pvalue", "effect_db")
+_TRUST = ("reliability", "tracking", "duration_tracking")
 
 
 class Split(NamedTuple):
@@ -99,7 +100,7 @@ class Durations:
             self._overwrite(arrays, job, fold.source, fold.unseen, model)
         if _typical(arrays["score"]) <= bar:
             return rigid
-        trust = {name: getattr(first.summary, name) for name in ("reliability", "tracking")}
+        trust = {name: getattr(first.summary, name) for name in _TRUST}
         return Column(arrays, replace(rigid.response, duration_varies=True, **trust), first.model)
 
     def apply(self, arrays: Arrays, finding: Finding, source: Source, model: SignalModel) -> None:

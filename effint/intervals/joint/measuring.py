@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.intervals.joint.clock import TEMPER, infer, log_prior
+from effint.intervals.joint.clock import TEMPER, infer
 from effint.intervals.joint.epochs import Epochs, Singles
 from effint.intervals.joint.learning import Learned, Plan
 from effint.intervals.joint.sources import Source
@@ -44,6 +44,7 @@ def measure(
     """Time and test each finding. The ``typical`` sources give the edges that all trials share."""
     timed, grid = [timer(epochs) for timer in learned.timers], plan.frame.shifts
     window = np.clip(epochs.spans, *plan.frame.window).T
+    trackings = [_tracking(epochs, *own) for own in zip(timed, learned.timers, strict=True)]
     measured = []
     for finding, source, shared in zip(plan.findings, learned.sources, typical, strict=True):
         group = plan.group_of(finding)
@@ -64,7 +65,7 @@ def measure(
         noise = sum(own.noise[name] - own.energies[name] / 2 for name in finding.streams)
         columns["score"] = infer(np.asarray(ratios), timer.prior)[1]
         null = infer(np.asarray(noise), timer.prior)[1]
-        tracking = _tracking(own, timer)
+        tracking = trackings[group]
         halves = infer(own.halves, timer.prior)[0] @ grid - origin
         evidence = infer(own.pooled / TEMPER, timer.prior)[1]
         measured.append(Measured(columns, null, halves, tracking, evidence))
@@ -79,14 +80,11 @@ def _bounds(posteriors: Singles, grid: FloatArray, blur: float) -> FloatArray:
     return np.transpose([np.interp(TAILS, row, grid + step / 2) for row in shares])
 
 
-def _tracking(timed: Timed, timer: Timer) -> FloatArray:
-    """How far each estimate follows its trial, which is as far as it does not follow the prior.
+def _tracking(epochs: Epochs, timed: Timed, timer: Timer) -> FloatArray:
+    """Move each trial by the prior's SD, and see how far its estimate follows.
 
-    The posterior's variance would tell that too, but only under a prior without a floor.
+    The posterior alone would not tell: a slow band's few samples also hold an estimate back.
     """
-    grid, step = timer.frame.shifts, timer.sd / 2
-    late, early = (
-        infer(timed.pooled, log_prior(grid - centre, timer.sd))[0] @ grid
-        for centre in (step, -step)
-    )
-    return 1 - (late - early) / (2 * step)
+    moves = timer.sd * (-1.0) ** (np.arange(len(epochs)) // 2)
+    moved = timer.posteriors(epochs.aligned(-moves))
+    return (moved - timed.posteriors) @ timer.frame.shifts / moves

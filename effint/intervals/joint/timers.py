@@ -70,10 +70,7 @@ class Timer:
         return log_prior(self.frame.shifts, self.sd)
 
     def __call__(self, epochs: Epochs) -> Timed:
-        tracks = {
-            name: Track(whitener(epochs.series(name)), self.frame.shifts, self.frame.window)
-            for name, whitener in self.whiteners.items()
-        }
+        tracks = self._tracks(epochs)
         energies = {name: self.energies(name, track) for name, track in tracks.items()}
         ratios = {
             name: self.matches(name, own) - energies[name] / 2 for name, own in tracks.items()
@@ -88,6 +85,12 @@ class Timer:
             half += TEMPER * (matches - energies[name] / 4)
         return Timed(ratios, noise, energies, pooled, posteriors, np.array([half, pooled - half]))
 
+    def posteriors(self, epochs: Epochs) -> Singles:
+        """Those of a call, without all else."""
+        tracks = self._tracks(epochs).items()
+        ratios = [self.matches(*own) - self.energies(*own) / 2 for own in tracks]
+        return infer(TEMPER * np.sum(ratios, axis=0), self.prior)[0]
+
     def matches(self, name: Stream, track: Track) -> Singles:
         """The part of a stream's log ratios that depends on the data: (trials, shifts)."""
         free = track.matches(self.templates[name])
@@ -97,6 +100,12 @@ class Timer:
         """Twice the part that does not."""
         free = track.energies(self.templates[name])
         return self._mixed(free, self.plateau.energies(name, track.series)) if name else free
+
+    def _tracks(self, epochs: Epochs) -> dict[Stream, Track]:
+        return {
+            name: Track(whitener(epochs.series(name)), self.frame.shifts, self.frame.window)
+            for name, whitener in self.whiteners.items()
+        }
 
     def _mixed(self, free: Singles, simple: Singles) -> Singles:
         return (free + self.plateau_share * (simple - free)).astype(np.float32)
