@@ -4,7 +4,10 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from effint.intervals.registry import method_for
+from effint.intervals.result import without_evidence
 from effint.intervals.settings import DEFAULT_WINDOW
 from effint.recordings.beside import with_tables
 from effint.recordings.choosing import report_left_out, select_signals, select_trials
@@ -108,6 +111,21 @@ def analyse(
         run_settings=settings,
         left_out=left_out,
         channels=signals.channels if method.pools_signals else signals.channels[:0],
+    )
+
+
+def unsearched(dataset: Dataset, settings: Settings, places: Places) -> DatasetIntervals:
+    """A result with these trials and no signal, on which to check what depends on trials alone."""
+    nothing = np.empty((len(places.anchors), 0))
+    return DatasetIntervals(
+        **vars(without_evidence(settings.method, settings.window, nothing, nothing, nothing)),
+        **describe_trials(dataset, places),
+        dataset=dataset,
+        signal_kind="channel",
+        signals=np.empty(0, np.int64),
+        labels=(),
+        stale=None,
+        run_settings=settings,
     )
 
 

@@ -15,7 +15,7 @@ python3 -m venv env
 env/bin/pip install --quiet "$1"
 env/bin/effint demo
 env/bin/effint install-plugin matlab
-test -s effint-demo/demo_likelihood.html
+test -s effint-demo/demo_joint.html
 if command -v octave-cli >/dev/null; then
     octave-cli --norc --eval "addpath matlab/effint; assert(calcnegentropy([1 -1]), 1/12, 1e-12)"
 fi

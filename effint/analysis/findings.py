@@ -4,22 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from effint.analysis.artefacts import artefacts_of, pattern_of
 from effint.analysis.traces import is_wave
+from effint.intervals.registry import get_method
 from effint.intervals.responses import ALPHA, Response
+from effint.recordings.artefacts import Artefact, artefacts_of, pattern_of
 from effint.recordings.dataset_intervals import DatasetIntervals
 
 TRUSTED = 0.5  # a lower reliability means that most of the trials' differences are noise
 _GOOD = 0.7  # the usual demand on a measure of individuals
 _STRONG_SHARE = 0.8  # of a pattern's peak; channels above it are named
 _MOST_NAMED = 3
+_UNKNOWN = "The reliability of single trials' timing is unknown"
+_UNTESTED = (
+    "This method has no test, so there are no findings: it reports an interval in every trial, "
+    "whether or not anything happened, and on planted responses it does little better than chance. "
+    "Compare the quality criteria with their chance levels, and try the joint method."
+)
+_STORED_UNTESTED = "This result was stored without a test of each signal. Run effint again for it."
 
 
 class Verdicts(NamedTuple):
     """A result's columns, sorted by what they show."""
 
     findings: list[int]  # the clearest first
-    artefacts: dict[int, str]  # those that respond but are not the brain's, each with the reason
+    artefacts: dict[int, Artefact]  # those that respond but are not the brain's
     silent: list[int]
 
 
@@ -30,9 +38,32 @@ def judge(result: DatasetIntervals) -> Verdicts:
     reasons = artefacts_of(result)
     return Verdicts(
         [column for column in responding if not reasons[column]],
-        {column: reasons[column] for column in responding if reasons[column]},
+        {column: reason for column in responding if (reason := reasons[column])},
         [column for column in range(len(result.labels)) if column not in responding],
     )
+
+
+def describe_outcome(result: DatasetIntervals, verdicts: Verdicts) -> str:
+    """How much was found, and in what."""
+    if not result.responses:
+        return _STORED_UNTESTED if get_method(result.method).is_tested else _UNTESTED
+    count, trials = len(verdicts.findings), np.isfinite(result.onset).any(axis=1).sum()
+    signals = counted(len(result.labels), result.signal_kind)
+    what = f"{count or 'none'} of {signals} {'respond' if count > 1 else 'responds'}"
+    if len(result.channels):
+        responses = counted(count, "response") if count else "no response"
+        what = f"{counted(len(result.channels), 'channel')} together show {responses}"
+    apart = ", apart from probable artefacts" * bool(verdicts.artefacts)
+    return (
+        f"In {counted(trials, 'trial')}, {what}{apart} "
+        f"(p < {ALPHA}, corrected for all that was searched)."
+    )
+
+
+def describe_artefacts(result: DatasetIntervals, verdicts: Verdicts) -> str:
+    """What responds and is no finding; empty if there is nothing of the kind."""
+    clauses = [f"{result.labels[c]}, as {own.reason}" for c, own in verdicts.artefacts.items()]
+    return f"Probably not from the brain, so not counted: {'; '.join(clauses)}." * bool(clauses)
 
 
 def p_text(pvalue: float) -> str:
@@ -47,42 +78,43 @@ def describe_kind(response: Response) -> str:
     low, high = (f"{edge:.0f}" for edge in response.band)
     if is_wave(response):
         return f"evoked wave below {max(response.band[1], 1):.0f} Hz"
-    return f"{response.kind} at {low if low == high else f'{low}–{high}'} Hz"
+    return f"power {response.kind} at {low if low == high else f'{low}–{high}'} Hz"
 
 
 def describe_finding(result: DatasetIntervals, column: int) -> str:
     """What a column does, where and when; to follow its name."""
     response, kind = result.responses[column], describe_kind(result.responses[column])
     onset, offset = (1000 * np.nanmedian(e[:, column]) for e in (result.onset, result.offset))
-    parts = [f"{'an' if kind[0] in 'ei' else 'a'} {kind}"]
+    parts = [f"{'an' if is_wave(response) else 'a'} {kind}"]
     if result.signal_kind != "channel":
         parts.append(f"largest at {_strongest_channels(result, column)}")
-    parts.append(f"from {onset:.0f} to {offset:.0f} ms".replace("-", "−"))
+    parts.append(f"from {round(onset)} to {round(offset)} ms".replace("-", "−"))
     shown, timed = (result.pvalue[:, column] < ALPHA).sum(), np.isfinite(result.onset[:, column])
     return (
         f"{', '.join(parts)} ({p_text(response.pvalue)}). "
-        f"It shows in {shown} of {timed.sum()} single trials."
+        f"Single trials with p < {ALPHA}: {shown} of {timed.sum()}."
     )
 
 
 def describe_timing(result: DatasetIntervals, columns: list[int]) -> list[str]:
-    """How far single trials can be trusted; responses that move together share a sentence."""
+    """How far single trials can be trusted; responses that move together share a clause."""
     groups: dict[int, list[int]] = {}
     for column in columns:
         key = result.responses[column].group if len(result.channels) else column
         groups.setdefault(key, []).append(column)
-    sentences = []
+    sentences, by_trust = [], dict[str, list[int]]()
     for members in groups.values():
-        names = listed([result.labels[column] for column in members])
-        reliability = result.responses[members[0]].reliability
-        spread = 1000 * np.nanstd(result.onset[:, members[0]], ddof=1)
-        subject = f"The onset of {names}"
         if members[1:]:
-            subject = f"{names} move together and share one timing, which"
-        sentence = f"{subject} varies over trials with an SD of {spread:.0f} ms"
-        if np.isfinite(reliability):
-            sentence += f"; its split-half reliability is {reliability:.2f}, {_trust(reliability)}"
-        sentences.append(sentence + ".")
+            names = listed([result.labels[column] for column in members])
+            sentences.append(f"{names} move together and share one timing.")
+        by_trust.setdefault(_trust(result.responses[members[0]].reliability), []).extend(members)
+    for trust, members in by_trust.items():
+        names = listed([result.labels[column] for column in members])
+        names = "all of these" if len(members) == len(columns) > 1 else names
+        spreads = _range([1000 * np.nanstd(result.onset[:, column]) for column in members], ".0f")
+        reliabilities = _range([result.responses[column].reliability for column in members], ".2f")
+        known = f"split-half reliability {reliabilities}; " * (trust != _UNKNOWN)
+        sentences.append(f"{trust} for {names} ({known}SD of the onset {spreads} ms).")
     if fixed := [result.labels[c] for c in columns if not result.responses[c].duration_varies]:
         which = listed(fixed) if len(fixed) < len(columns) else "each response"
         sentences.append(
@@ -91,20 +123,31 @@ def describe_timing(result: DatasetIntervals, columns: list[int]) -> list[str]:
     return sentences
 
 
+def counted(count: int, noun: str) -> str:
+    """As in "1 trial" and "2 trials"."""
+    return f"{count} {noun}{'s' * int(count != 1)}"
+
+
 def listed(names: list[str]) -> str:
     """As in "R1, R2 and R3"."""
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def _range(values: list[float], form: str) -> str:
+    return " to ".join(dict.fromkeys(format(end, form) for end in (min(values), max(values))))
+
+
 def _trust(reliability: float) -> str:
+    if np.isnan(reliability):
+        return _UNKNOWN
     if reliability < TRUSTED:
-        return "so single trials are mostly noise and only averages should be used"
-    return "so single trials can be used" + " with care" * (reliability < _GOOD)
+        return "Single trials' timing is mostly noise, so use only averages,"
+    return f"Single trials are timed {'reliably' if reliability >= _GOOD else 'only roughly'}"
 
 
 def _strongest_channels(result: DatasetIntervals, column: int) -> str:
     pattern, channels = pattern_of(result, column)
-    signed = pattern / pattern[np.abs(pattern).argmax()]
-    strong = [own for own in np.argsort(-signed)[:_MOST_NAMED] if signed[own] >= _STRONG_SHARE]
+    sizes = np.abs(pattern) / np.abs(pattern).max()
+    strong = [own for own in np.argsort(-sizes)[:_MOST_NAMED] if sizes[own] >= _STRONG_SHARE]
     labels = result.dataset.channel_labels
     return listed([labels[own] or f"channel {own + 1}" for own in channels[strong]])

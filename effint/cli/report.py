@@ -2,11 +2,13 @@
 
 import argparse
 
+from effint.analysis.contrasts.api import contrast_of
+from effint.analysis.contrasts.sentences import contrast_sentences
 from effint.analysis.quality import interval_quality, quality_text
 from effint.cli.run import summary, writers_for
 from effint.recordings.loading import load_file
 from effint.storage.outputs import check_outputs, write_outputs
-from effint.storage.record import load_result
+from effint.storage.record import load_result, stored_version
 
 
 def run(args: argparse.Namespace) -> int:
@@ -16,7 +18,11 @@ def run(args: argparse.Namespace) -> int:
     page = args.output or args.input.with_suffix(".html")
     check_outputs(result.dataset, None, [page, args.csv], args.overwrite)
     responses = getattr(args, "response_events", None)
+    contrast = None if args.by is None else contrast_of(result, args.by)
     quality = interval_quality(result, responses)
-    write_outputs(None, None, writers_for(result, responses, quality, args.csv, None, page))
-    print(f"{summary(result)}\n{quality_text(quality)}\nWrote {page}.")
+    outputs, made_by = (args.csv, None, page), stored_version(result.dataset)
+    writers = writers_for(result, responses, quality, *outputs, contrast=contrast, made_by=made_by)
+    write_outputs(None, None, writers)
+    differences = contrast_sentences(contrast.table) if contrast else []
+    print(summary(result), quality_text(quality), *differences, f"Wrote {page}.", sep="\n")
     return 0

@@ -3,20 +3,26 @@
 import argparse
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from effint.analysis.contrasts.api import contrast_of
+from effint.analysis.contrasts.predictors import field_of, predictor_of
+from effint.analysis.contrasts.sentences import contrast_sentences
+from effint.analysis.contrasts.table import Contrast
+from effint.analysis.findings import describe_artefacts, judge
 from effint.analysis.quality import interval_quality, quality_text
 from effint.cli.given import DEFAULT_METHOD_NOTE, given_settings
-from effint.errors import InputError
+from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import get_method
 from effint.intervals.summary import summary_columns, summary_text
-from effint.pipeline import analyse, plan_trials
+from effint.pipeline import analyse, plan_trials, unsearched
 from effint.plots.figures import check_figure_path, figure_writer
 from effint.plots.rasters import plot_intervals
-from effint.plots.report import report_page
+from effint.plots.report.page import page_writer
 from effint.recordings.beside import tables_of, with_tables
 from effint.recordings.choosing import uses_ica
 from effint.recordings.classes import describe_classes
@@ -41,6 +47,9 @@ def run(args: argparse.Namespace) -> int:
     places = plan_trials(dataset, settings)
     if responses := given.get("response_events"):
         events_of_types(dataset, type_names(responses))
+    if args.by is not None:  # a misspelt field must not cost a whole search
+        with warnings.catch_warnings(action="ignore", category=EffintWarning):
+            predictor_of(field_of(unsearched(dataset, settings, places), args.by))
     others = [args.csv, args.figure, args.report]
     if not (args.output or any(others)):
         raise InputError("Name an output: -o OUT.set, --csv, --figure or --report.")
@@ -52,13 +61,16 @@ def run(args: argparse.Namespace) -> int:
     result = analyse(dataset, settings, places, progress=True)
     stored = dataset_with_result(result, add_events) if args.output else None
     quality = interval_quality(result, responses) if responses or args.report else None
-    writers = writers_for(result, responses, quality, args.csv, args.figure, args.report)
+    contrast = None if args.by is None else contrast_of(result, args.by)
+    writers = writers_for(result, responses, quality, *others, contrast=contrast)
     write_outputs(stored, args.output, writers, args.mat_version and f"v{args.mat_version}")
     print(summary(result))
     if "method" not in given:
         print(DEFAULT_METHOD_NOTE)
     if quality is not None:
         print(quality_text(quality))
+    if contrast:
+        print(*contrast_sentences(contrast.table), sep="\n")
     written = ", ".join(str(path) for path in [args.output, *others] if path)
     print(f"Wrote {written} in {time.perf_counter() - started:.1f} s.")
     return 0
@@ -71,17 +83,15 @@ def writers_for(
     csv: Path | None,
     figure: Path | None,
     report: Path | None,
+    *,
+    contrast: Contrast | None = None,
+    made_by: str | None = None,
 ) -> dict[Path | None, Any]:
     """How to write each of the outputs that are wanted."""
-
-    def write_page(path: Path) -> None:
-
-        path.write_text(report_page(result, responses, quality), "utf-8", "backslashreplace")
-
     return {
         csv: lambda path: write_csv(path, interval_columns(result)),
         figure: figure_writer(lambda: plot_intervals(result, response_events=responses)),
-        report: write_page,
+        report: page_writer(result, responses, quality, contrast, made_by),
     }
 
 
@@ -107,6 +117,8 @@ def summary(result: "DatasetIntervals") -> str:
         lines.append(f"{(result.pvalue < 0.05).sum()} of them have p < 0.05.")
     if result.responses:
         lines.append(summary_text(result.column_names() | summary_columns(result)))
+    if doubts := describe_artefacts(result, judge(result)):
+        lines.append(doubts)
     if caution := method.caution(result.dataset.srate):
         lines.append(caution)
     if not (result.stale or method.follows_events):

@@ -77,6 +77,10 @@ class Method(ABC, Generic[Model]):
     ) -> Intervals:
         """Find the intervals of new trials, each on its own, without learning from them."""
 
+    @abstractmethod
+    def describe(self, search: Search) -> str:
+        """What it did, with its settings, for a paper; it cites by the keys of `citations`."""
+
     def caution(self, sfreq: float) -> str | None:
         """What a user must know of a result at this sampling rate."""
         return None

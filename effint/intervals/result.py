@@ -125,7 +125,9 @@ class Intervals:
             ``reliability``: the split-half reliability of that timing; below 0.5, single trials
             are mostly noise. ``duration_varies``: False if the data could not tell onset from
             duration, so that all trials were given the same. ``trials`` and
-            ``significant_trials``: how many have an interval, and p < 0.05.
+            ``significant_trials``: how many have an interval, and p < 0.05. A dataset's result
+            also has ``artefact``, which is empty unless the column looks like one, and ICLabel's
+            ``component_class`` and ``class_probability`` if the components have them.
         """
         import pandas as pd
 

@@ -56,6 +56,22 @@ class Search:
         """The window, for a message."""
         return f"{1000 * self.window[0]:g} to {1000 * self.window[1]:g} ms"
 
+    @property
+    def baseline_text(self) -> str:
+        """The baseline, for a message."""
+        start, end = self.baseline or DEFAULT_BASELINE
+        return f"{1000 * start:g} to {1000 * end:g} ms"
+
+    @property
+    def min_length_text(self) -> str:
+        """The published search's minimum length, for a message."""
+        return f"{1000 * (DEFAULT_MIN_LENGTH if self.min_length is None else self.min_length):g} ms"
+
+    @property
+    def freqs_text(self) -> str:
+        """Such as " at 4 to 30 Hz", or nothing if the frequencies are left to the method."""
+        return f" at {self.freqs[0]:g} to {self.freqs[-1]:g} Hz" if self.freqs else ""
+
     def window_samples(self, sfreq: float) -> tuple[int, int]:
         """The window's first and last sample, counted from the event."""
         return nearest_int(self.window[0] * sfreq), nearest_int(self.window[1] * sfreq)

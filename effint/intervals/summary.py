@@ -56,6 +56,8 @@ def summary_cells(columns: Columns) -> list[list[str]]:
         return [form.format(*row) if np.isfinite(row).all() else "–" for row in rows]
 
     table = {"signal": list(map(str, columns.get("label", columns["signal"])))}
+    if "component_class" in columns:
+        table["class"] = list(columns["component_class"])
     if np.isfinite(columns["pvalue"]).any():
         table["responds"] = ["yes" if own else "no" for own in columns["responds"]]
         table |= {"p": cells("{:.2g}", "pvalue"), "kind": list(columns["kind"])}
@@ -64,6 +66,8 @@ def summary_cells(columns: Columns) -> list[list[str]]:
     table["SD (ms)"] = cells("{:.0f}", "spread", scale=1000)
     if np.isfinite(columns["reliability"]).any():
         table["reliability"] = cells("{:.2f}", "reliability")
+    if any(columns.get("artefact", ())):
+        table["artefact"] = list(columns["artefact"])
     order = np.argsort(columns["pvalue"], kind="stable")[:_MOST_ROWS]
     rows = [list(table), *([texts[row] for texts in table.values()] for row in order)]
     if more := len(columns["pvalue"]) - len(order):

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from effint.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,6 +62,16 @@ def figure_writer(draw: Callable[[], "Figure"]) -> Callable[[Path], None]:
             draw().savefig(path, dpi=110)
 
     return write
+
+
+def pixels_of(figure: "Figure", dpi: float | None = None) -> np.ndarray:
+    """Draw a figure as RGB bytes: (rows, columns, 3)."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    figure.set_dpi(dpi or figure.dpi)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.array(canvas.buffer_rgba())[..., :3]
 
 
 def check_figure_path(path: Path | None) -> None:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from effint._support.numbers import ComplexArray, FloatArray
-from effint.analysis.artefacts import pattern_of
 from effint.analysis.scalp_grid import interpolate_scalp
 from effint.intervals.result import Intervals
 from effint.plots.figures import literal
 from effint.plots.scalp import RIM, Marker, Scalp, draw_scalp
+from effint.recordings.artefacts import pattern_of
 from effint.recordings.dataset_intervals import DatasetIntervals
 from matlab_bridge.dataset.positions import channel_positions
 

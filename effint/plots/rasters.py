@@ -19,6 +19,7 @@ from effint.recordings.dataset_intervals import DatasetIntervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.collections import PolyCollection
     from matplotlib.figure import Figure
 
 RISE, FALL, NEUTRAL, DOUBTFUL = "#c8402e", "#2b6cb0", "#3d7f6f", "#c9c9c9"
@@ -80,6 +81,19 @@ def plot_intervals(
 
 def draw_raster(axes: "Axes", result: Intervals, column: int, reactions: FloatArray | None) -> None:
     """Draw one signal's intervals, sorted by reaction time if there is one."""
+    count = len(result.onset)
+    axes.add_collection(raster_bars(result, column, reactions))
+    if reactions is not None:
+        axes.plot(1000 * np.sort(reactions), np.arange(1, count + 1), "k.", markersize=2)
+    axes.axvline(0, color="k", linewidth=0.6, linestyle="--")
+    low = np.fmin.reduce(result.onset, axis=None, initial=result.window[0])
+    high = np.fmax.reduce(result.offset, axis=None, initial=result.window[1])
+    axes.set(xlim=(1000 * low, 1000 * high), ylim=(0.5, count + 0.5))
+    axes.tick_params(labelsize=8)
+
+
+def raster_bars(result: Intervals, column: int, reactions: FloatArray | None) -> "PolyCollection":
+    """The bars of `draw_raster`."""
     from matplotlib.collections import PolyCollection
 
     count = len(result.onset)
@@ -96,12 +110,4 @@ def draw_raster(axes: "Axes", result: Intervals, column: int, reactions: FloatAr
     ).transpose(2, 0, 1)
     found = np.isfinite(onset)
     # The outline keeps an interval of a few samples visible.
-    bars = PolyCollection(list(corners[found]), color=colours[found].tolist(), linewidth=0.4)
-    axes.add_collection(bars)
-    if reactions is not None:
-        axes.plot(1000 * reactions[order], rows, "k.", markersize=2)
-    axes.axvline(0, color="k", linewidth=0.6, linestyle="--")
-    low = np.fmin.reduce(result.onset, axis=None, initial=result.window[0])
-    high = np.fmax.reduce(result.offset, axis=None, initial=result.window[1])
-    axes.set(xlim=(1000 * low, 1000 * high), ylim=(0.5, count + 0.5))
-    axes.tick_params(labelsize=8)
+    return PolyCollection(list(corners[found]), color=colours[found].tolist(), linewidth=0.4)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.analysis.artefacts import artefacts_of
 from effint.analysis.findings import describe_kind, p_text
 from effint.analysis.held_out import HeldOut, resting, shifts_of
 from effint.analysis.surrogates import surrounding_span
@@ -14,6 +13,8 @@ from effint.analysis.traces import Spectra, is_wave
 from effint.intervals.result import Intervals
 from effint.plots.figures import literal, new_figure
 from effint.plots.patterns import COLOURS, ScalpMaps, draw_weights
+from effint.plots.rows import ROW_HEIGHT, WIDTH, row_boxes
+from effint.recordings.artefacts import Artefact, artefacts_of
 from effint.recordings.dataset_intervals import DatasetIntervals
 from effint.timefreq.trial_ersp import mean_of_finite
 
@@ -21,10 +22,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-WIDTH, ROW_HEIGHT = 10.0, 2.35  # inches
-PANEL_EDGES = (0.0, 0.2, 0.62, 1.0)  # shares of the width, between which a row may be cut apart
-_LEFTS_AND_WIDTHS = (0.012, 0.176), (0.26, 0.28), (0.68, 0.295)
-_BOTTOM, _TOP = 0.45, 0.25  # inches of a row below and above its axes
 _HEADING = 0.3  # inches
 _STEPS = 200  # across the window
 _SMOOTHED_SHARE = 0.05  # of the trials are averaged in each row of the image
@@ -48,7 +45,7 @@ class ResponseRows:
         self.result, self.reactions, self.maps = result, reactions, ScalpMaps.of(result)
         self.seen: dict[int, _Seen] = {}
         self.labels = [f"R{number + 1}" for number in range(len(result.responses))]
-        self.artefacts = [""] * len(self.labels)
+        self.artefacts: list[Artefact | None] = [None] * len(self.labels)
         if isinstance(result, DatasetIntervals) and not result.stale:
             span, self.artefacts = surrounding_span(result), artefacts_of(result)
             signals = HeldOut.learn(result, columns, span).signals(*span)
@@ -62,10 +59,9 @@ class ResponseRows:
         figure = new_figure(WIDTH, height, layout="none")
         for row, column in enumerate(columns):
             floor = height - (row + 1) * step
-            bottom, tall = (floor + _BOTTOM) / height, (ROW_HEIGHT - _BOTTOM - _TOP) / height
-            boxes = [(left, bottom, wide, tall) for left, wide in _LEFTS_AND_WIDTHS]
+            boxes = row_boxes(floor, height)
             if not self.maps:
-                boxes[0] = (0.06, bottom, 0.125, tall)
+                boxes[0] = (0.06, boxes[0][1], 0.125, boxes[0][3])  # leaves room for labels
             self._draw_row(figure, [figure.add_axes(box) for box in boxes], column)
             if headings:
                 place = 0.012, (floor + ROW_HEIGHT + 0.03) / height
@@ -75,7 +71,7 @@ class ResponseRows:
     def _heading(self, column: int) -> str:
         response = self.result.responses[column]
         facts = f"{p_text(response.pvalue)}, reliability {response.reliability:.2f}"
-        doubt = f"; {self.artefacts[column]}" if self.artefacts[column] else ""
+        doubt = f"; {artefact.reason}" if (artefact := self.artefacts[column]) else ""
         return f"{self.labels[column]}: {describe_kind(response)} ({facts}){doubt}"
 
     def _draw_row(self, figure: "Figure", panels: list["Axes"], column: int) -> None:

@@ -10,6 +10,7 @@ from effint._support.numbers import IntArray
 from effint.errors import InputError
 from effint.intervals.result import Intervals
 from effint.intervals.trials import Trials
+from effint.recordings.artefacts import artefacts_of
 from effint.recordings.classes import ComponentClasses, component_classes
 from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
 from effint.recordings.fields import field_columns
@@ -68,7 +69,11 @@ class DatasetIntervals(Intervals):
 
     def column_names(self) -> dict[str, np.ndarray]:
         """What tells the columns apart in `summary`."""
-        return {"signal": self.signals, "label": np.array(self.labels, dtype=object)}
+        names = {"signal": self.signals, "label": np.array(self.labels, dtype=object)}
+        if classes := classes_of(self):
+            names |= {"component_class": classes.names, "class_probability": classes.probability}
+        kinds = [own.kind if own else "" for own in artefacts_of(self)]
+        return names | {"artefact": np.array(kinds, dtype=object)}
 
     def table_columns(self) -> dict[str, np.ndarray]:
         """The columns of `to_frame`, for writers that need no pandas."""

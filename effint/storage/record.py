@@ -131,6 +131,11 @@ def load_result(dataset: Dataset) -> DatasetIntervals:
         ) from None
 
 
+def stored_version(dataset: Dataset) -> str:
+    """The version of effint that made the dataset's result."""
+    return as_text((stored_record(dataset, FIELD) or {}).get("version"))
+
+
 def add_foreign_events(dataset: Dataset, new: Iterable[Mapping[str, Any]], old: list[str]) -> None:
     """Add a companion's events, and keep a stored result's event numbers and EFFINTS in step."""
     count = len(dataset.event_types)

@@ -24,6 +24,7 @@ awkward = 'it''s "да" $(touch made) `x`';
 [EEG.event(strcmp({EEG.event.type}, 'S  1')).type] = deal(awkward);
 [EEG, out.command] = pop_effint(EEG, 'events', {awkward}, 'window_ms', [-500 1500]);
 out.type = EEG.etc.effint.event_type{1};
+pop_reporteffint(EEG, 'it''s.html');
 try, calceffectiveintervals(EEG, {'100%s'}, 500, 1500);
 catch problem, out.error = problem.message; end
 save('-v7', 'out.mat', '-struct', 'out');
@@ -64,6 +65,7 @@ def test_text_stays_text_and_errors_arrive(folder):
         "check.m",
         "effint",
         "export.mat",
+        "it's.html",
         "out.mat",
     ]
 

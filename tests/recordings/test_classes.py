@@ -38,6 +38,9 @@ def test_an_eye_component_is_named_as_one(tmp_path, cli):
     flags = "--events", "go", "--method", "amplitude", "--components", "1"
     assert "they are 1 eye" in cli("run", path, *flags, "--report", tmp_path / "r.html")[1]
     assert (tmp_path / "r.html").read_text("utf-8").count("IC1 (eye, 70%)<") == 2
+    row = effint.find_intervals(path, "go", method="amplitude").summary().iloc[0]
+    assert (row.component_class, row.artefact) == ("eye", "eye")
+    assert row.class_probability == pytest.approx(0.7)
 
 
 def test_marks_hold_within_a_class():

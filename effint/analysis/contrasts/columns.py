@@ -1,6 +1,5 @@
 """A result's columns as a contrast needs them: what each one is, and its measures."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +7,11 @@ import numpy as np
 from effint._support.numbers import FloatArray
 from effint.intervals.responses import Response
 from effint.intervals.result import Intervals
-from effint.recordings.classes import CLASSES, component_classes
-from effint.recordings.dataset_intervals import DatasetIntervals, classes_of
+from effint.recordings.artefacts import artefacts_of, pattern_of
+from effint.recordings.dataset_intervals import DatasetIntervals
 
 MEASURES = ("onset", "offset", "duration", "amplitude")
 IS_TIME = np.array([measure != "amplitude" for measure in MEASURES])
-MAYBE_EYE = "eye?"
-_NO_ARTEFACTS = ("brain", "other")
-_BY_THE_EYES = re.compile(r"(eeg[ _-]+)?(fp[12z]|af[78])\b|.*eog", re.IGNORECASE)
-_FEWEST_FOR_A_PEAK = 8  # channels; on a headband, half of all peaks lie by the eyes
 
 
 class Column(NamedTuple):
@@ -26,7 +21,7 @@ class Column(NamedTuple):
     label: str
     response: Response
     pattern: dict[str, float]  # by channel; empty if the column is a channel or has no dataset
-    artefact: str  # ICLabel's class if it is an artefact's, MAYBE_EYE, or ""
+    artefact: str  # the kind of `Artefact`, or ""
     polarity: float = 1.0  # -1 for an evoked wave that is negative at its peak channel
 
     @property
@@ -54,15 +49,13 @@ def columns_of(result: Intervals) -> list[Column]:
     if not isinstance(result, DatasetIntervals):
         return [Column(n, f"signal {n}", own, {}, "") for n, own in enumerate(responses)]
     columns = []
-    parts = result.signals, result.labels, responses, _patterns(result), _classes(result)
-    for signal, label, response, pattern, name in zip(*parts, strict=True):
+    parts = result.signals, result.labels, responses, artefacts_of(result)
+    for index, (signal, label, response, artefact) in enumerate(zip(*parts, strict=True)):
         is_negative = response.kind == "evoked" and max(response.course, key=abs, default=0) < 0
-        artefact = "" if name in _NO_ARTEFACTS else name
-        column = Column(int(signal), label, response, pattern, artefact, -1 if is_negative else 1)
-        place = column.peak if len(pattern) >= _FEWEST_FOR_A_PEAK else label
-        if name in ("", "other") and _BY_THE_EYES.match(place):
-            column = column._replace(artefact=MAYBE_EYE)
-        columns.append(column)
+        pattern, kind = _pattern(result, index), artefact.kind if artefact else ""
+        columns.append(
+            Column(int(signal), label, response, pattern, kind, -1 if is_negative else 1)
+        )
     return columns
 
 
@@ -95,29 +88,9 @@ def _uncut(edges: FloatArray) -> FloatArray:
     return edges + lost[:, None] * np.where(early[:, None], [-1, 0], [0, 1])
 
 
-def _patterns(result: DatasetIntervals) -> list[dict[str, float]]:
-    if len(result.channels):
-        channels, maps = result.channels, [response.pattern for response in result.responses]
-    elif result.signal_kind == "component" and not result.stale:
-        _, mixing, channels = result.dataset.ica()
-        maps = list(mixing.T[result.signals])
-    else:
-        return [{} for _ in result.labels]
-    labels = [result.dataset.channel_labels[channel] for channel in channels]
-    return [dict(zip(labels, own.tolist(), strict=True)) for own in maps]
-
-
-def _classes(result: DatasetIntervals) -> list[str]:
-    """ICLabel's class of each column; for a response, of the components that it is made of."""
-    if classes := classes_of(result):
-        return list(classes.names)
-    classes = component_classes(result.dataset) if len(result.channels) else None
-    if classes is None or result.stale:
-        return [""] * len(result.labels)
-    unmixing, mixing, channels = result.dataset.ica()
-    to_ica = channels[:, None] == result.channels
-    names = []
-    for response in result.responses:
-        shares = (to_ica @ response.filter @ mixing) * (unmixing @ (to_ica @ response.pattern))
-        names.append(CLASSES[np.argmax(shares @ classes.probabilities)] if shares.any() else "")
-    return names
+def _pattern(result: DatasetIntervals, column: int) -> dict[str, float]:
+    if result.signal_kind == "channel" or (result.stale and not len(result.channels)):
+        return {}
+    weights, channels = pattern_of(result, column)
+    labels = result.dataset.channel_labels
+    return dict(zip([labels[channel] for channel in channels], weights.tolist(), strict=True))

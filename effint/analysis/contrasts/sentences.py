@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from effint.analysis.contrasts.columns import MAYBE_EYE
 from effint.analysis.contrasts.inference import PERMUTATIONS
 from effint.analysis.contrasts.table import BETWEEN, TRIALS, WITHIN, Contrast
 from effint.intervals.responses import ALPHA
+from effint.recordings.artefacts import MAYBE_EYE, NOT_EEG
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -167,4 +167,6 @@ def _sample(row: Row) -> str:
 def _caution(row: Row) -> str:
     if row.artefact == MAYBE_EYE:
         return "Perhaps an artefact, as it is largest by the eyes: "
+    if row.artefact == NOT_EEG:
+        return "Not from an EEG channel: "
     return f"An artefact ({row.artefact}, by ICLabel), not a finding: "

@@ -12,4 +12,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=shared.path, metavar="FILE.html", help=text)
     parser.add_argument("--csv", type=shared.path, metavar="FILE", help="the table of intervals")
     shared.add_response_flag(parser)
+    shared.add_contrast_flag(parser)
     shared.add_overwrite_flag(parser)

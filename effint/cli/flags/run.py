@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         output.add_argument(*flags, type=shared.path, metavar=name, help=text)
     shared.add_response_flag(output)
+    shared.add_contrast_flag(output)
     shared.add_event_output_flag(output, "the intervals")
     output.add_argument("--mat-version", choices=("7", "7.3"), help="default: as the input")
     shared.add_overwrite_flag(output)

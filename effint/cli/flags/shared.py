@@ -173,6 +173,15 @@ def add_response_flag(parser: Any) -> None:
     )
 
 
+def add_contrast_flag(parser: Any) -> None:
+    """``--by``."""
+    text = (
+        "also say what differs by this event field, or follows the time to an event of this type; "
+        "effint stats has more options"
+    )
+    parser.add_argument("--by", metavar="FIELD", help=text)
+
+
 def add_overwrite_flag(parser: Any) -> None:
     """``--overwrite``."""
     parser.add_argument("--overwrite", action="store_true", help="replace existing outputs")

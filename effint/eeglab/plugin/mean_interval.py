@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from effint._support.numbers import BoolArray, FloatArray, nearest_int, round_half_away
+from effint._support.numbers import BoolArray, FloatArray, IntArray, nearest_int, round_half_away
 from effint.eeglab.options import count, gather_options, is_empty, limits, matrix
 from effint.eeglab.plugin.search import chosen_events, is_legacy, warn_of_defects
 from effint.eeglab.plugin.tables import SOUND_RATE
@@ -15,10 +16,10 @@ from effint.eeglab.timef.ersp import Extras, TimefResult, copy_extras, run_timef
 from effint.eeglab.timef.options import warn
 from effint.errors import InputError
 from effint.intervals.matlab.calls import mixed_units
-from effint.recordings.dataset_intervals import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals, signals_of
 from effint.recordings.events import event_samples, name_of
 from effint.recordings.loading import load_recording
-from effint.recordings.signals import choose_signals
+from effint.recordings.signals import Signals, choose_signals
 from effint.storage.effints import EffintTable, MatlabStruct, effints_of
 from effint.timefreq.coherence import RealOrComplex
 from matlab_bridge import Dataset
@@ -66,6 +67,7 @@ class _Request(NamedTuple):
     row: int
     chosen: BoolArray
     legacy: bool
+    effints: object
 
 
 def get_mean_effint_for_component(
@@ -222,6 +224,17 @@ def read_effints(dataset: Dataset, EFFINTS: object) -> tuple[EffintTable, str]:
     return table, kind
 
 
+def effint_signals(dataset: Dataset, EFFINTS: object, rows: IntArray) -> Signals:
+    """The components, channels or pooled responses that these rows of the table are for."""
+    if not isinstance(EFFINTS, DatasetIntervals):
+        return choose_signals(dataset, "component", rows)
+    if not len(EFFINTS.channels):
+        return choose_signals(dataset, EFFINTS.signal_kind, rows)
+    labels = tuple(EFFINTS.labels[row] for row in rows)
+    filters = np.array([EFFINTS.responses[row].filter for row in rows])
+    return replace(signals_of(EFFINTS), indices=rows, labels=labels, unmixing=filters)
+
+
 def _maps(result: TimefResult) -> IntervalResult:
     """All of one condition's outputs but the last, its trials' transforms."""
     return IntervalResult._make(result[:-1])
@@ -246,7 +259,8 @@ def _request(
         dataset = EFFINTS.dataset  # which has the ICA, if the search had to run one
     if (number := count("comp_num", comp_num)) > len(table.values):
         raise InputError(f"'comp_num' is {number}, but EFFINTS has {len(table.values)} {kind}s.")
-    return _Request(dataset, table, kind, number - 1, chosen_events(dataset, event_types), legacy)
+    chosen = chosen_events(dataset, event_types)
+    return _Request(dataset, table, kind, number - 1, chosen, legacy, EFFINTS)
 
 
 def _mean_interval(request: _Request) -> tuple[float, float]:
@@ -330,7 +344,7 @@ def _timef(
             1000 * (dataset.xmin + first / dataset.srate),
             1000 * (dataset.xmin + last / dataset.srate),
         )
-    signal = choose_signals(dataset, request.kind, [request.row]).end_to_end(dataset)
+    signal = effint_signals(dataset, request.effints, np.array([request.row])).end_to_end(dataset)
     origins = (np.unique(dataset.event_epochs[request.chosen]) - 1) * dataset.pnts
     data = np.concatenate([signal.read(0, origin + first, origin + last) for origin in origins])
     return run_timef(data.T, data.shape[1], tlimits, dataset.srate, options, interval)

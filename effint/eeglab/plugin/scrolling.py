@@ -7,12 +7,11 @@ import numpy as np
 from effint._support.checks import whole
 from effint.eeglab import options as read
 from effint.eeglab.options import Option, gather_options, is_empty, read_options
-from effint.eeglab.plugin.mean_interval import read_effints
+from effint.eeglab.plugin.mean_interval import effint_signals, read_effints
 from effint.errors import InputError
 from effint.plots.scroll import Page, Scroller
 from effint.recordings.dataset_intervals import DatasetIntervals
 from effint.recordings.loading import load_recording
-from effint.recordings.signals import choose_signals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,7 +66,7 @@ def ploteffectiveintervals(
             raise InputError(
                 f"There is no {kind} {rows.max() + 1}; EFFINTS has {len(table.values)}."
             )
-    signals = choose_signals(dataset, kind, rows)
+    signals = effint_signals(dataset, EFFINTS, rows)
     _, starts, ends = table.of_events(signals.indices, np.arange(len(dataset.event_types)))
     page = Page(
         signals.end_to_end(dataset),

@@ -5,7 +5,13 @@ import numpy as np
 from effint._support.numbers import FloatArray
 from effint.intervals.method import Counterpart
 from effint.intervals.negentropy.vnd import search_rows
-from effint.intervals.negentropy.windows import Preference, WindowSearch, found_at, rules_for
+from effint.intervals.negentropy.windows import (
+    Preference,
+    WindowSearch,
+    found_at,
+    rules_for,
+    search_text,
+)
 from effint.intervals.scan import Finder, Found, find_faults
 from effint.intervals.settings import Search
 
@@ -28,6 +34,13 @@ class Amplitude(WindowSearch):
             return found_at(samples, search_rows(windows, rules), find_faults(windows, length))
 
         return find
+
+    def describe(self, search: Search) -> str:
+        """For a paper."""
+        return (
+            f"In each trial's samples, the interval of at least {search.min_length_text} with the "
+            f"highest negentropy was sought by {search_text(search)} (Chagin & Savostyanov, 2015)."
+        )
 
     def counterpart(self, search: Search) -> Counterpart:
         """``calceffectiveintervals_ampl``."""

@@ -71,6 +71,19 @@ class Joint(Method[Model]):
         warn_of_faults(faults[:, None])
         return _result(columns, faults, model, search)
 
+    def describe(self, search: Search) -> str:
+        """For a paper."""
+        return (
+            "Evoked waves and changes in the amplitude of rhythms, against the data within a "
+            f"baseline of {search.baseline_text}, were learned from all signals together (the "
+            "joint method). Whether each was present was tested by flipping the signs of whole "
+            "trials, corrected over signals, bands and times. Each trial was timed by matching "
+            f"templates (cf. Woody, 1967) in {_FOLDS}-fold cross-validation, so that it had no "
+            "part in its own filter or template; responses that moved together were timed "
+            "together. Reliability is the split-half correlation of the timings, with the "
+            "Spearman–Brown correction."
+        )
+
 
 def _reader(trials: Trials, search: Search) -> tuple[Reader, Frame]:
     """Read the baseline, the window, and as far beyond it as a response may be shifted."""

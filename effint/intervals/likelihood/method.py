@@ -60,6 +60,16 @@ class Likelihood(Method[Models]):
         """Apply what was learned to trials of the same length."""
         return _search(Job(trials, search, learns=False), search, model, progress)[0]
 
+    def describe(self, search: Search) -> str:
+        """For a paper."""
+        shortest = f" of at least {search.min_length_text}" * bool(search.min_length)
+        return (
+            f"For each signal, the band{search.freqs_text} whose amplitude differed from that "
+            f"within a baseline of {search.baseline_text}, and the distribution of the response's "
+            "timing, were learned from all trials (the likelihood method). Each trial's interval"
+            f"{shortest} was then chosen by its likelihood ratio against the baseline."
+        )
+
 
 def _search(
     job: Job, search: Search, models: Models, progress: bool

@@ -36,6 +36,14 @@ class Matlab(TrialwiseMethod):
         found = without_evidence(self.name, search.window, onset, offset, score)
         return replace(found, plugin_entries=entries)
 
+    def describe(self, search: Search) -> str:
+        """For a paper."""
+        return (
+            f"Intervals of at least {search.min_length_text} were found exactly as by the MATLAB "
+            "plugin's calceffectiveintervals (Chagin & Savostyanov, 2015), its defects included, "
+            f"with the frequencies combined by the rule “{search.combine or 'mean'}”."
+        )
+
     def caution(self, sfreq: float) -> str | None:
         """The plugin takes samples for milliseconds."""
         if sfreq == 1000:

@@ -3,7 +3,13 @@
 from effint._support.numbers import FloatArray
 from effint.intervals.method import Counterpart
 from effint.intervals.negentropy.ersp_search import combine_rows, plan_ersp, search_ersp
-from effint.intervals.negentropy.windows import Preference, WindowSearch, found_at, rules_for
+from effint.intervals.negentropy.windows import (
+    Preference,
+    WindowSearch,
+    found_at,
+    rules_for,
+    search_text,
+)
 from effint.intervals.scan import Finder, Found, find_faults
 from effint.intervals.settings import DEFAULT_CYCLES, DEFAULT_KEEP_FRACTION, Search
 
@@ -31,6 +37,17 @@ class Negentropy(WindowSearch):
             return found_at(plan.centres, best, faults)
 
         return find
+
+    def describe(self, search: Search) -> str:
+        """For a paper."""
+        cycles = " ".join(f"{own:g}" for own in search.cycles or DEFAULT_CYCLES)
+        return (
+            f"In each frequency of each trial's ERSP{search.freqs_text} (EEGLAB's cycles "
+            f"[{cycles}]), the interval of at least {search.min_length_text} with the highest "
+            f"negentropy was sought by {search_text(search)} (Chagin & Savostyanov, 2015). The "
+            f"best {search.keep_fraction or DEFAULT_KEEP_FRACTION:.0%} of the frequencies were "
+            f"combined by the rule “{search.combine or 'mean'}”."
+        )
 
     def counterpart(self, search: Search) -> Counterpart:
         """The plugin's ERSP variants without their defects."""

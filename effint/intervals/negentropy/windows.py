@@ -91,3 +91,8 @@ def found_at(samples: IntArray, best: FloatArray, faults: IntArray) -> Found:
     faults[(faults == Fault.NONE) & ~np.isfinite(best[:, 0])] = Fault.NAN
     best[faults != Fault.NONE] = np.nan
     return Found(best, faults)
+
+
+def search_text(search: Search) -> str:
+    """The way of searching, for a paper."""
+    return "trying all" if search.search == "exhaustive" else "variable neighbourhood descent"

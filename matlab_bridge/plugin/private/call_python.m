@@ -3,7 +3,7 @@ function [result, picture] = call_python(name, EEG, inputs)
 folder = tempname();
 mkdir(folder);
 cleanup = onCleanup(@() remove_folder(folder));
-request = struct('format', 1, 'name', name, 'EEG', needed_fields(EEG), 'inputs', {inputs});
+request = struct('format', 2, 'name', name, 'EEG', needed_fields(EEG), 'inputs', {inputs});
 container = '-v7';
 stored = whos('request');
 if stored.bytes > 2^30 && ~in_octave(), container = '-v7.3'; end
@@ -44,8 +44,12 @@ if ~isstruct(EEG) || numel(EEG) ~= 1 || ~isfield(EEG, 'data')
 end
 if ~isnumeric(EEG.data) || isobject(EEG.data), EEG.data = eeg_getdatact(EEG); end
 names = {'setname', 'data', 'srate', 'nbchan', 'pnts', 'trials', 'xmin', 'xmax', 'event', 'epoch', ...
-         'chanlocs', 'icaweights', 'icasphere', 'icawinv', 'icachansind'};
+         'chanlocs', 'icaweights', 'icasphere', 'icawinv', 'icachansind', 'chaninfo', 'reject', ...
+         'history'};
 slim = rmfield(EEG, setdiff(fieldnames(EEG), names));
+if isfield(EEG, 'etc') && isfield(EEG.etc, 'ic_classification')
+    slim.etc.ic_classification = EEG.etc.ic_classification;
+end
 end
 
 function python = find_python()
