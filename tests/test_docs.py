@@ -23,7 +23,8 @@ def demo_folder(tmp_path_factory):
 
 def test_the_demo_leaves_its_files_and_overwrites_nothing(demo_folder):
     assert {path.suffix for path in demo_folder.iterdir()} == {".set", ".csv", ".png", ".html"}
-    assert "together show 3 responses" in (demo_folder / "demo_joint.html").read_text("utf-8")
+    page = (demo_folder / "demo_joint.html").read_text("utf-8")
+    assert "together show 3 responses" in page and "Nothing reliably follows" not in page
     assert main(["demo", "-o", str(demo_folder)]) == 2
 
 

@@ -63,7 +63,15 @@ def describe_outcome(result: DatasetIntervals, verdicts: Verdicts) -> str:
 def describe_artefacts(result: DatasetIntervals, verdicts: Verdicts) -> str:
     """What responds and is no finding; empty if there is nothing of the kind."""
     clauses = [f"{result.labels[c]}, as {own.reason}" for c, own in verdicts.artefacts.items()]
-    return f"Probably not from the brain, so not counted: {'; '.join(clauses)}." * bool(clauses)
+    text = f"Probably not from the brain, so not counted: {'; '.join(clauses)}." * bool(clauses)
+    groups = {result.responses[column].group for column in verdicts.artefacts}
+    tied = [result.labels[c] for c in verdicts.findings if result.responses[c].group in groups]
+    if tied and len(result.channels):
+        text += (
+            f" The timing of {listed(tied)} is shared with such an artefact, and may be the "
+            "artefact's. Remove it first, for instance with --components brain."
+        )
+    return text
 
 
 def p_text(pvalue: float) -> str:

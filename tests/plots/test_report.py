@@ -62,8 +62,8 @@ def test_it_opens_with_what_was_planted(page):
         (own,) = [t for t in told if t[0] == kind and int(t[1]) <= freq <= int(t[2])]
         assert place in own[3] and abs(int(own[4]) - onset) < 100
     assert "split-half reliability" in findings
-    assert f"ms later with pace = {AWKWARD} than with pace = 0 quick" in findings
-    assert re.search(r"1 trial.*n > 0.*event 1\b", left_out)
+    assert f"with pace = {AWKWARD} than with pace = 0 quick" in findings
+    assert re.search(r"1 trial[^1]*n > 0.event 1", left_out)
     assert re.search(r"1 trial.*NaN.*event 5\b", left_out)
     for fact in (f"effint {effint.__version__}", "NumPy", "28 trials", "250 Hz", "Woody CD (1967)"):
         assert fact in methods

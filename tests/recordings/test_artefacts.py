@@ -58,6 +58,13 @@ def test_a_response_made_of_an_artefacts_component_is_one(demo_joint):
     assert artefacts_of(hum)[0].kind == "line noise"
 
 
+def test_a_finding_that_is_timed_with_an_artefact_is_flagged(demo_joint):
+    tied = with_pattern(demo_joint, BLINK, group=demo_joint.responses[1].group)
+    assert "The timing of R2" in describe_artefacts(tied, judge(tied))
+    alone = with_pattern(demo_joint, BLINK, group=99)
+    assert "timing" not in describe_artefacts(alone, judge(alone))
+
+
 def test_single_channels(demo):
     result = effint.find_intervals(
         demo, "stimulus", method="amplitude", channels=["Fp1", "Cz", "ECG"]
