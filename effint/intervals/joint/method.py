@@ -78,7 +78,7 @@ class Joint(Method[Model]):
             f"baseline of {search.baseline_text}, were learned from all signals together (the "
             "joint method). Whether each was present was tested by flipping the signs of whole "
             "trials, corrected over signals, bands and times. Each trial was timed by matching "
-            f"templates (cf. Woody, 1967) in {_FOLDS}-fold cross-validation, so that it had no "
+            "templates (cf. Woody, 1967) in cross-validation, so that it had no "
             "part in its own filter or template; responses that moved together were timed "
             "together. Reliability is the split-half correlation of the timings, with the "
             "Spearman–Brown correction."
