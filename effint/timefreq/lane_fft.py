@@ -16,6 +16,7 @@ from effint._support.numbers import ComplexArray, FloatArray, IntArray
 from effint._support.simd import load_pair, store, times_complex_at, times_i
 
 _POWERS_OF_FOUR = 0x5555555555555555  # the bits that they have
+_KEPT_SIZES = 8  # a run transforms at only a few lengths
 
 
 class SpectralBank(NamedTuple):
@@ -41,7 +42,7 @@ def spectral_bank(wavelets: Sequence[ComplexArray], n_samples: int) -> SpectralB
     return SpectralBank(order, gains, twiddles)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=_KEPT_SIZES)
 def _tables(size: int) -> tuple[IntArray, FloatArray]:
     bit_reversed = np.zeros(1, np.int64)
     while len(bit_reversed) < size:

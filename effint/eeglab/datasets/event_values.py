@@ -25,7 +25,7 @@ def pop_editeventvals(EEG: Any, *steps: Any) -> Dataset:
     *steps
         'delete' and the events' numbers, from 1; or 'changefield' and ``[number, field, value]``,
         which also changes that event's ``urevent``. A latency or a duration is in seconds, and in
-        epoched data in milliseconds.
+        epoched data in milliseconds. 'sort' takes only ``['latency', 0]``.
 
     Returns
     -------
@@ -42,11 +42,14 @@ def pop_editeventvals(EEG: Any, *steps: Any) -> Dataset:
         raise InputError("pop_editeventvals needs pairs, such as 'delete', 3.")
     for word, given in zip(steps[::2], steps[1::2], strict=True):
         events = records_of(EEG.fields.get("event"))
-        if read.choice("delete", "changefield", "assign")("step", word) != "delete":
+        step = read.choice("delete", "changefield", "assign", "sort")("step", word)
+        if step == "delete":
+            for position in np.unique(indices("delete", given, len(events), "events"))[::-1]:
+                del EEG.event[position]
+        elif step != "sort":
             _change(EEG, events, items(given))
-            continue
-        for position in np.unique(indices("delete", given, len(events), "events"))[::-1]:
-            del EEG.event[position]
+        elif items(given) not in (["latency"], ["latency", 0]):  # the check below sorts so
+            raise InputError("Events can only be sorted by rising latency: {'latency', 0}.")
     check_events(EEG)
     sort_urevents(EEG)
     return EEG

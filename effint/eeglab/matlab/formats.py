@@ -28,6 +28,7 @@ _ESCAPES = dict(zip("abfnrtv\\", "\a\b\f\n\r\t\v\\", strict=True))
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf|nan)", re.I)
 # num2str shows four decimals of a number, within the digits that a double has.
 _DECIMALS, _MOST_DIGITS = 4, 16
+_SPARE_COLUMNS = 7  # by which a field of num2str is wider than its digits
 
 
 def sprintf(template: Any, *values: Any) -> str:
@@ -107,7 +108,7 @@ def num2str(x: Any, form: Any = None) -> str:
         width = max(leading, 3 * (finite.size < array.size)) + 2
         return sprintf(f"%{width}d", array).strip()
     digits = min(max(leading, 1) + _DECIMALS, _MOST_DIGITS) if form is None else whole(form)
-    return sprintf(f"%{digits + 7 + bool((array < 0).any())}.{digits}g", array).strip()
+    return sprintf(f"%{digits + _SPARE_COLUMNS + bool((array < 0).any())}.{digits}g", array).strip()
 
 
 def mat2str(x: Any, digits: Any = 15) -> str:

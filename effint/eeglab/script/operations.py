@@ -68,7 +68,9 @@ def operate(sign: str, operands: Sequence[Code]) -> Code:
         return _with_strings(sign, *operands)
     no_strings(operands)
     if sign == ":":
-        return call("ml.colon", operands, VECTOR)
+        code = call("ml.colon", operands, VECTOR)
+        is_text = operands[0].kind.is_text and operands[-1].kind.is_text
+        return call("ml.char", [code], TEXT) if is_text else code
     if len(operands) == 1:
         return _unary(sign, operands[0])
     a, b = operands

@@ -313,7 +313,8 @@ class Writer:
         start, *middle, stop = limits
         step = middle[0].constant if middle else 1
         if not all(limit.kind.is_int for limit in limits) or not isinstance(step, int) or not step:
-            return operate(":", limits).text, NUMBER, ""
+            code = operate(":", limits)
+            return code.text, code.kind.sized(Extent.SCALAR), ""
         parts = [start.text, shifted(stop, 1 if step > 0 else -1)] + [str(step)] * (step != 1)
         counted = stop.text.removesuffix(" - 1")
         kind = replace(INT, least=(start if step > 0 else stop).kind.least)

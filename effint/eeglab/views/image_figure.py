@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _HEADROOM = 0.15  # of a curve's range, above and below it
 _AMPLITUDE_SATURATION = 0.8  # the share of the largest change in dB at which EEGLAB's colours end
+_MOST_TICK_GAPS = 6  # more labels would crowd an image that shares its height with curves
 _SORTED = {"phasesort": "phase", "ampsort": "amplitude", "valsort": "voltage"}
 
 
@@ -119,7 +120,7 @@ def _trial_axis(
     if ticks is None and in_values:
         from matplotlib.ticker import MaxNLocator
 
-        ticks = np.asarray(MaxNLocator(6).tick_values(scale[0], scale[-1]))
+        ticks = np.asarray(MaxNLocator(_MOST_TICK_GAPS).tick_values(scale[0], scale[-1]))
 
     def place(values: FloatArray) -> FloatArray:
         return np.interp(values, scale, places, left=np.nan, right=np.nan)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LOWEST_HZ, _ROUND_HZ = 1.0, 5  # EEGLAB's axis starts at the first, and ends on a multiple
+_FAINT, _BOLD = ("0.7", 0.7), ("k", 2.5)  # colour and width: the total stands out from the rest
 _COLOURS = ("tab:red", "tab:blue", "tab:green", "tab:purple", "tab:cyan")
 
 
@@ -50,7 +51,7 @@ def draw_components(
     else:
         head = small_head(np.array([found.channel + 1.0]), montage, options["scalp_info"])
         first = Callout(head, montage.labels[found.channel], point)
-    curves = [Curves(np.delete(power, chosen, axis=0), "0.7", 0.7), Curves(total[None], "k", 2.5)]
+    curves = [Curves(np.delete(power, chosen, axis=0), *_FAINT), Curves(total[None], *_BOLD)]
     callouts = [first]
     for rank, index in enumerate(chosen):
         colour = _COLOURS[rank % len(_COLOURS)]

@@ -32,3 +32,11 @@ def test_times_keep_their_shape_and_end_with_the_epoch():
         points = eeg_lat2point(np.array([[0.0], [5]]), 2, 100, [-1, 0.99])
     np.testing.assert_allclose(points, [[301], [400]])
     assert eeg_point2lat(151, [], 100, [0, 10]) == 1.5
+
+
+def test_only_the_sort_that_lasts_is_taken(continuous):
+    continuous.event[0].latency = continuous.pnts - 1
+    result = pop_editeventvals(continuous, "sort", ["latency", 0])
+    assert result.event_latencies.tolist() == sorted(continuous.event_latencies)
+    with pytest.raises(InputError, match="rising latency"):
+        pop_editeventvals(continuous, "sort", ["type", 0])

@@ -17,4 +17,4 @@ def test_translated_scripts_equal_eeglab(folder, count):
 
 
 def test_translated_statements_equal_octave():
-    assert failures(scripts.check_statements(), 311) == []
+    assert failures(scripts.check_statements(), 312) == []
