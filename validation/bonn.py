@@ -1,6 +1,7 @@
 """The Bonn files: A and B are healthy, D lies between seizures, and E in them."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +13,7 @@ FOLDS = 2  # the odd and the even files; constants chosen on one are scored on t
 
 
 @cache
-def read_bonn() -> dict[str, list[FloatArray]]:
+def read_bonn(data: Path = DATA) -> dict[str, list[FloatArray]]:
     """Each set's signals; nothing if they are absent."""
-    paths = {key: sorted(DATA.glob(f"bonn/{key}_*/*")) for key in "ABDE"}
+    paths = {key: sorted(data.glob(f"bonn/{key}_*/*")) for key in "ABDE"}
     return {key: [np.loadtxt(path) for path in own] for key, own in paths.items() if own}

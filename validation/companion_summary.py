@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from validation import chains, ecg_held_out
+from validation import chains, discharges, ecg_held_out, seizures, spindles
 from validation.common import DATA, print_table
 
 _HEAD = "method", "tried on", "effint", "beside"
@@ -26,6 +26,9 @@ class Run(NamedTuple):
 
 # A method joins the table by a `summary_rows` in its own run, and a line here.
 RUNS = {
+    "spindles": Run(spindles.summary_rows, ("dreams",)),
+    "discharges": Run(discharges.summary_rows, ("bonn", "set")),
+    "seizures": Run(seizures.summary_rows, ("bonn",)),
     "ecg": Run(ecg_held_out.summary_rows, ("mitdb", "ludb")),
     "chains": Run(chains.summary_rows, ("bonn",)),
 }

@@ -6,6 +6,7 @@ python -m validation.discharges
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +22,16 @@ from effint.companions.bumps.discharges import WORKING_RATE, join_discharges
 from effint.companions.bumps.runs import Runs
 from effint.companions.traces import working_trace
 from validation.bonn import BONN_RATE, FOLDS, read_bonn
-from validation.common import NO_DATA, SAMPLE, f1_score, print_table
+from validation.common import DATA, NO_DATA, SAMPLE, f1_score, print_table
 from validation.healthy import healthy_recordings
 from validation.signals import match_events, plant_discharges
 
 Detector = Callable[[FloatArray, float], pd.DataFrame]
 _SIZES = (3, 4, 6, 10)  # SDs of the background
+_HEAD = ("discharges", "false, sample", "false, A and B", "AUC D", "AUC E", "AUC both")
 _TOLERANCE = 0.15  # seconds
-_ALONE, _IN_COMPANY, _LOCKINGS = (5.7, 6.0, 6.3), (3.9, 4.2, 4.5), (0.4, 0.45, 0.5)
-_ALLOWED = 0.75  # false discharges in 10 minutes while choosing, to leave a margin under 1
-_PENALTY = 100  # for each one more, which outweighs any gain
+_ALONE, _IN_COMPANY, _LOCKINGS = (5.7, 6.0, 6.3), (4.2, 4.5, 4.8), (0.4, 0.45, 0.5)
+_LEAST_F1 = (0.53, 0.83)  # at 3 and 4 SD; no false discharge is saved by falling below these
 
 
 class Case(NamedTuple):
@@ -43,8 +44,8 @@ class Case(NamedTuple):
     times: FloatArray = np.empty(0)
 
 
-def _cases() -> list[Case]:
-    bonn, sample = read_bonn(), effint.load_recording(SAMPLE)
+def _cases(data: Path = DATA) -> list[Case]:
+    bonn, sample = read_bonn(data), effint.load_recording(data / SAMPLE.relative_to(DATA))
     cases = [
         Case(key, number % FOLDS, signal, BONN_RATE)
         for key, own in bonn.items()
@@ -107,7 +108,7 @@ class Scores:
 
 
 def _tuned_rows(cases: list[Case], scores: Scores) -> Iterator[list[str]]:
-    """Choose what finds most while false discharges stay rare: on the other fold, and on all."""
+    """Choose the fewest false discharges that keep `_LEAST_F1`: on the other fold, and on all."""
     grid, each = list(product(_ALONE, _IN_COMPANY, _LOCKINGS)), []
     for case in cases:
         trace = working_trace("signal", case.signal, case.rate, WORKING_RATE)
@@ -124,12 +125,15 @@ def _tuned_rows(cases: list[Case], scores: Scores) -> Iterator[list[str]]:
     def choose(among: np.ndarray) -> int:
         seizures = among & (scores.groups == "E")
         merits = [
-            np.mean(scores.planted(own, among))
-            + np.mean(own[seizures, 1] > 0)
-            - _PENALTY * max(max(scores.false_rates(own, among)) - _ALLOWED, 0)
-            for own in tallies
+            (
+                np.subtract(scores.planted(own, among)[:2], _LEAST_F1).clip(max=0).sum(),
+                -sum(scores.false_rates(own, among)),
+                np.mean(own[seizures, 1] > 0),
+                number,  # the strictest of equals
+            )
+            for number, own in enumerate(tallies)
         ]
-        return len(grid) - 1 - int(np.argmax(merits[::-1]))  # the strictest of equals
+        return max(merits)[-1]
 
     held_out = np.array([choose(scores.folds != fold) for fold in range(FOLDS)])[scores.folds]
     yield scores.row("default, constants held out", tallies[held_out, np.arange(len(cases))])
@@ -171,14 +175,26 @@ def _healthy_rows() -> Iterator[list[str]]:
         yield [name, f"{minutes.sum():.0f}", *(f"{rate:.1f}" for rate in rates)]
 
 
+def summary_rows(data: Path) -> Iterator[list[str]]:
+    """For `validation.companion_summary`."""
+    ours, _, *peers = _rows(_cases(data))
+    trials = (
+        "EEGLAB's sample, false in 10 minutes of a channel",
+        "Bonn A and B, the same",
+        *(f"Bonn {ill} against A and B, AUC" for ill in ("D", "E", "D and E")),
+    )
+    for column, tried in enumerate(trials, 1):
+        beside = "; ".join(f"{row[0]}: {row[column]}" for row in peers if row[column])
+        yield ["`bumps.detect_discharges`", tried, ours[column], beside]
+
+
 def main() -> None:
     """Print the tables."""
     if not (read_bonn() and SAMPLE.exists()):
         print(NO_DATA)
         return
-    head = ["discharges", "false, sample", "false, A and B", "AUC D", "AUC E", "AUC both"]
     planted = [*(f"F1, {size} SD" for size in _SIZES), "F1, lone"]
-    print_table(head + planted, _rows(_cases()))
+    print_table([*_HEAD, *planted], _rows(_cases()))
     print_table(("recording", "minutes", "in 10 minutes", "worst channel"), _healthy_rows())
 
 

@@ -6,6 +6,7 @@ python -m validation.seizures
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from effint._support.numbers import FloatArray
 from effint.companions.spectral_entropy import detect_seizures, locate_pattern
 from effint.companions.spectral_entropy.seizures import SHORTEST, Evidence
 from validation.bonn import BONN_RATE, FOLDS, read_bonn
-from validation.common import NO_DATA, SAMPLE, print_table
+from validation.common import DATA, NO_DATA, SAMPLE, print_table
 from validation.healthy import healthy_recordings
 
 # The backgrounds' set, the leads, and whether every piece is scaled to the same SD.
@@ -45,9 +46,9 @@ class Case(NamedTuple):
     stop: float
 
 
-def joined_cases(groups: Sequence[str] = tuple(GROUPS), seed: int = 2026) -> Iterator[Case]:
+def joined_cases(groups: Sequence[str] = tuple(GROUPS), data: Path = DATA) -> Iterator[Case]:
     """Each seizure once in each group. A case takes all of its files from one fold."""
-    bonn, rng = read_bonn(), np.random.default_rng(seed)
+    bonn, rng = read_bonn(data), np.random.default_rng(2026)
     for group, fold in product(groups, range(FOLDS)):
         key, leads, scaled = GROUPS[group]
         others, seizures = (np.array(bonn[name][fold::FOLDS]) for name in (key, "E"))
@@ -108,8 +109,8 @@ def _rows(
         yield [name, group, *shares, f"{own[:, 3].sum() / free[groups == group].sum():.1f}", best]
 
 
-def _joined_rows() -> Iterator[list[str]]:
-    cases = list(joined_cases())
+def _joined_rows(data: Path = DATA) -> Iterator[list[str]]:
+    cases = list(joined_cases(data=data))
     yield from _rows("`detect_seizures`", cases, _ours, _THRESHOLDS)
     yield from _rows("line length", cases, _line_length, _LINE_LEVELS)
     several = [case for case in cases if len(case.data) > 1]
@@ -138,6 +139,16 @@ def _healthy_rows() -> Iterator[list[object]]:
         minutes = sum(data.shape[1] / rate / 60 for data, rate in recordings)
         alarms = sum(len(detect_seizures(*own)) for own in recordings)
         yield [name, len(recordings[0][0]), f"{minutes:.0f}", alarms]
+
+
+def summary_rows(data: Path) -> Iterator[list[str]]:
+    """For `validation.companion_summary`."""
+    rows = list(_joined_rows(data))
+    for group in GROUPS:
+        ours, *peers = (row for row in rows if row[1] == group)
+        tried = f"Bonn seizures ({group}), onsets within 2 s"
+        beside = "; ".join(f"{row[0]}: {row[3]}" for row in peers)
+        yield ["`spectral_entropy.detect_seizures`", tried, ours[3], beside]
 
 
 def main() -> None:

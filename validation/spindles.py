@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,10 @@ class Sleeper(NamedTuple):
     marks: FloatArray
 
 
-def read_sleepers() -> list[Sleeper]:
+def read_sleepers(data: Path = DATA) -> list[Sleeper]:
     """Every DREAMS record at hand."""
     sleepers = []
-    for path in sorted(DATA.glob("dreams/*.mat")):
+    for path in sorted(data.glob("dreams/*.mat")):
         record = loadmat(path, simplify_cells=True)
         rows = np.vstack([np.reshape(record.get(key, []), (-1, 2)) for key in ("v_sc1", "v_sc2")])
         starts, durations = rows[np.argsort(rows[:, 0])].T
@@ -122,6 +123,14 @@ def _rows(sleepers: list[Sleeper]) -> Iterator[list[str]]:
         yield ["YASA is not installed"]
     for name, grid in grids.items():
         yield _row(name, grid, sleepers)
+
+
+def summary_rows(data: Path) -> Iterator[list[str]]:
+    """For `validation.companion_summary`."""
+    ours, *peers = (row for row in _rows(read_sleepers(data)) if len(row) > 1)
+    for tried, column in (("DREAMS, F1, each sleeper held out", 1), ("the same, CPU s", 5)):
+        beside = "; ".join(f"{row[0]}: {row[column]}" for row in peers)
+        yield ["`bumps.detect_spindles`", tried, ours[column], beside]
 
 
 def main() -> None:

@@ -3,10 +3,12 @@
 import argparse
 from typing import Any
 
+from effint._support.numbers import FloatArray
 from effint.cli import companion
 from effint.cli.flags.bumps import VIEW_SECONDS
 from effint.companions import bumps
 from effint.plots.bumps import plot_bumps
+from effint.recordings.stretches import Stretch
 
 
 def run(args: argparse.Namespace) -> int:
@@ -19,8 +21,11 @@ def run(args: argparse.Namespace) -> int:
     srate, resting = analysis.dataset.srate, analysis.resting()
     shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
-    def work(stretch: Any, column: int) -> Any:
-        signal, rest = analysis.read(stretch, column), resting and analysis.read(resting, column)
+    def read(stretch: Stretch, column: int) -> tuple[FloatArray, FloatArray | None]:
+        return analysis.read(stretch, column), analysis.read(resting, column) if resting else None
+
+    def work(stretch: Stretch, column: int) -> Any:
+        signal, rest = read(stretch, column)
         model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
         if args.templates == "published":
             discharges = bumps.match_templates(model, bumps.PUBLISHED_TEMPLATES)
@@ -47,11 +52,15 @@ def run(args: argparse.Namespace) -> int:
         stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         here = [own for own in done if own[0] == stretch] or done
         stretch, column, own = max(here, key=lambda one: len(one[2][1]))  # the most discharges
-        signal, rest = analysis.read(stretch, column), resting and analysis.read(resting, column)
+        signal, rest = read(stretch, column)
         model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
         label = analysis.signals.labels[column]
         return plot_bumps(signal, srate, model, own[1:3], (start, end), stretch.time, label)
 
-    events = analysis.events(detections, "effint_" + detections["kind"], "time_ms")
+    # A spindle's time is its middle; a discharge, and a template's match, are instants.
+    times = detections["time_ms"]
+    starts = detections.get("start_ms", times).fillna(times)
+    spans = detections.assign(start_ms=starts, stop_ms=2 * times - starts)
+    events = analysis.events(spans, "effint_" + spans["kind"], "start_ms", "stop_ms")
     extra = {args.detections_csv: companion.csv_writer(detections)}
     return analysis.finish(tables, events * analysis.add_events, draw, extra)

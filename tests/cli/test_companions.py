@@ -4,6 +4,7 @@ import pytest
 import wfdb
 
 import effint
+from effint.companions.bumps import SPINDLE_TEMPLATES
 from effint.eeglab import pop_epoch
 from matlab_bridge import Dataset, read_set, write_set
 from validation.signals import (
@@ -77,6 +78,20 @@ def test_bumps(run):
     assert tables["discharges"]["kind"].tolist() == list(kinds)
     found = [event.latency for event in dataset.event if "wave" in event.type]
     np.testing.assert_allclose(found, 200 * times + 1, atol=3)
+
+
+@pytest.mark.parametrize("templates", ["waveforms", "published"])
+def test_spindles_last_as_long_as_in_python(run, tmp_path, templates):
+    lags = np.arange(2000) / 100 - 12
+    signal = pink_noise(np.random.default_rng(0), 2000, 100)
+    signal += 3 * np.exp(-8 * lags**2) * np.sin(2 * np.pi * 13 * lags)
+    words = "--add-events", "--templates", templates
+    dataset, _ = run("bumps", Dataset.from_arrays(signal[None], 100), *words)
+    options = {"templates": SPINDLE_TEMPLATES} if templates == "published" else {}
+    found = effint.detect_events(tmp_path / "in.set", "spindles", **options).to_annotations()
+    (event,) = (event for event in dataset.event if event.type == "effint_spindle")
+    expected = 100 * found.onset[0] + 1, 100 * found.duration[0]
+    assert (event.latency, event.duration) == pytest.approx(expected)
 
 
 def test_chains_on_components(run, demo):

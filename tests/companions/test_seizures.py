@@ -5,7 +5,7 @@ from effint import InputError
 from effint.companions.spectral_entropy import detect_seizures
 from validation.bonn import BONN_RATE, read_bonn
 from validation.seizures import joined_cases, tally
-from validation.signals import pink_noise, spike_wave_run
+from validation.signals import pink_noise, spike_wave_run, synthetic_ecg
 
 RATE = 128
 TIMES = np.arange(90 * RATE) / RATE
@@ -63,6 +63,10 @@ def test_what_is_no_seizure(artefact):
 def test_the_background_may_drift():
     signal = noise(seconds=3600, sfreq=64) * np.geomspace(1, 20, 3600 * 64)
     assert detect_seizures(signal, 64).empty
+
+
+def test_a_heartbeat_is_background():
+    assert detect_seizures(synthetic_ecg(200, RATE)[0], RATE).empty
 
 
 def test_the_reference_and_the_shortest_duration():

@@ -19,15 +19,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # In SDs of the background; validation/discharges.py chooses the two.
-ALONE = 6.0  # the evidence of a complex by itself
+ALONE = 5.7  # the evidence of a complex by itself
 IN_COMPANY = 4.5  # and among others: discharges recur, and chance likenesses seldom do
 _COMPANY, _COMPANY_SPAN = 2, 15.0  # so many others within so many seconds
 # What any complex needs.
-_SHARP_Z, _SLOW_Z = 3.0, 1.5  # SDs of the background for each part, beyond the other
+_SHARP_Z, _SLOW_Z = 3.0, 1.0  # SDs of the background for each part, beyond the other
 _HEIGHT = 1.6  # of the sharp wave, in SDs of the signal itself
 _SLOW_SHARE = 0.3  # of that height; a filter leaves a smaller swing after any peak
-_CORRELATION = 0.6  # of the fit with the trace
-_LEAD = 3.0  # of χ² over the best imitator: it is then 4.5 times likelier
+_CORRELATION = 0.55  # of the fit with the trace
+_BLINKLIKE = 0.93  # of its score; blinks vary, so one that fits nearly as well is the likelier
 _IMITATED = 0.5  # the share of an imitator's χ² that is no evidence
 _CALMEST = 0.8  # of the usual SD; a lull is no reason to take smaller waves
 # A spike that towers over a calm trace counts whatever its slow wave is like, as real ones vary.
@@ -77,7 +77,8 @@ def choose_complexes(
 
 def _plausible(fits: "pd.DataFrame", trace: Trace, background: Background) -> "pd.DataFrame":
     fits = fits[
-        (fits["score"] ** 2 > fits[IMITATORS].max(axis=1) ** 2 + _LEAD)
+        (fits["score"] > fits[IMITATORS].max(axis=1))
+        & (fits["blink"] < _BLINKLIKE * fits["score"])
         & (fits["sharp_z"] > _SHARP_Z)
         & (fits["amplitude"].abs() > _HEIGHT * background.deviation)
         & (fits["correlation"] > _CORRELATION)

@@ -21,6 +21,8 @@ _SLOW_BANDS, _FAST_BANDS = slice(1, 3), slice(4, 6)
 _USUAL = 0.3  # the quantile that is the background, so that seizures may fill over half of the time
 _USUAL_REACH = 300.0  # seconds on each side: longer than a seizure, shorter than a sleep cycle
 _USUAL_STEP = 30.0  # seconds between the background's estimates
+_LONGEST_SEIZURE = 180.0  # seconds, as a rule; what stays locked for longer is mostly a heartbeat
+_CHANCE_LOCKING = 0.2  # healthy EEG lies under it for most of the time
 _FLATTEST = 0.97  # of white noise's spectral entropy; so flat a spectrum is noise or muscle
 _LOUD = 1.0  # the rise from which such noise is a burst, and not the background
 _FLOOR = 1e-12  # of the mean power, which keeps a bridged gap's logarithm finite
@@ -55,6 +57,9 @@ def signs_of(trace: Trace, times: FloatArray, rest: Trace | None) -> Signs:
     shares = softmax(sustained + np.log(widths), axis=0)
     entropy = -np.sum(shares * np.log(shares / widths), axis=0) / np.log(widths.sum())
     locking = np.abs(Locking(trace).sustained())[(times * trace.rate).astype(int)]
+    if sound.sum() * STEP > _LONGEST_SEIZURE:
+        habit = _running_usual(locking[None], sound)[0] - _CHANCE_LOCKING
+        locking = (locking - habit.clip(0)).clip(0)
     # At a burst's edges the bands' medians jump at different times, and hide how flat it is.
     noisy = maximum_filter1d((entropy > _FLATTEST) & (rise > _LOUD), int(WINDOW / STEP) | 1)
     rise = np.nan_to_num(rise).clip(0) * ~noisy

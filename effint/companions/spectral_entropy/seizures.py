@@ -52,6 +52,7 @@ def detect_seizures(
     reference : array, optional
         The same leads without a seizure, at the same rate and in the same unit. By default the
         background comes from the 10 minutes around each moment, a third of which must be free.
+        In over 3 minutes of data, locking that never lets up is background with or without it.
     min_duration : float
         In seconds. Seizures under about 5 s are missed whatever this is.
 
@@ -108,7 +109,8 @@ class Evidence:
         """`detect_seizures`, with its constants open."""
         import pandas as pd
 
-        signs, rows = self._signs, []
+        signs = self._signs
+        rows: list[tuple[float, ...]] = []
         evidence = signs.rise / rise + signs.locking / locking
         pooled = np.sort(evidence, axis=0)[-_FIELD:].mean(axis=0)
         for own in _episodes(pooled):
