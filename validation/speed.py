@@ -82,7 +82,8 @@ def searches_against_mne(rng: np.random.Generator) -> Iterator[Row]:
         data = rng.normal(size=(200, signals, 3000))
         ours = [partial(effint.find_intervals_array, data, 1000, -1, method=m) for m in methods]
         power = partial(tfr_array_morlet, data[..., 500:2501], 1000, freqs, **options)
-        theirs = [partial(power, n_jobs=jobs, verbose="error") for jobs in {1, thread_count()}]
+        jobs = sorted({1, thread_count()})
+        theirs = [partial(power, n_jobs=count, verbose="error") for count in jobs]
         costs = _in_turn(rounds, *ours, *theirs)
         # joblib's workers stay alive, so their CPU time is not seen; one job's stands for it.
         mne = Cost(min(cost.wall for cost in costs[2:]), costs[2].cpu)
