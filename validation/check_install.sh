@@ -1,18 +1,20 @@
 #!/usr/bin/env bash
 # Build the sdist and from it the wheel, install that outside the checkout, and use it as a new
 # user would. With an argument, such as git+file:///path/to/effint, install that instead.
+# PYTHON names another interpreter. The installed folder is read-only, unless root runs this.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 if [ $# = 0 ]; then
     "$root/.venv/bin/python" -m build --outdir dist "$root" >build.log 2>&1 || { cat build.log; exit 1; }
     set -- dist/*.whl
 fi
-python3 -m venv env
+"${PYTHON:-python3}" -m venv env
 env/bin/pip install --quiet "$1"
+chmod -R a-w env
 env/bin/effint demo
 env/bin/effint install-plugin matlab
 test -s effint-demo/demo_joint.html
