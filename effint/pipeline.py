@@ -1,5 +1,7 @@
 """The main job: from a recording to the effective intervals of its components or channels."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -80,6 +82,17 @@ def find_intervals(
     -------
     DatasetIntervals
         Save it with `write_intervals`.
+
+    Examples
+    --------
+    >>> result = effint.find_intervals("effint-demo/demo.set", ["stimulus"], window=(-0.5, 1.5),
+    ...                                method="likelihood", channels=["Fz", "O1"])
+    >>> result.onset.shape
+    (60, 2)
+    >>> result.summary()[["label", "responds", "kind"]]
+      label  responds      kind
+    0    Fz      True  increase
+    1    O1      True  decrease
     """
     choices: dict[str, Any] = {"events": events, "channels": channels, "components": components}
     choices |= {"where": where, "event_table": event_table, "keep_marked": keep_marked}

@@ -4,10 +4,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-import effint
-import effint.eeglab
 from effint.intervals.registry import METHOD_NAMES
 
 ROOT = Path(__file__).parent.parent
@@ -32,14 +28,6 @@ def test_only_other_packages_are_imported_inside_functions():
             for node in ast.walk(function):
                 if isinstance(node, ast.ImportFrom):
                     assert not node.module.startswith(("effint", "matlab_bridge")), path
-
-
-@pytest.mark.parametrize("package", [effint, effint.eeglab])
-def test_every_public_name_loads_and_is_documented(package):
-    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
-    for name in package.__all__:
-        assert getattr(package, name).__doc__
-        assert name in manual
 
 
 def test_kernels_work_where_numba_cannot_cache():

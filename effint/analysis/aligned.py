@@ -1,5 +1,7 @@
 """ERSP and ERD/ERS on each trial's own interval, beside what the search makes of noise."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -86,6 +88,12 @@ def interval_ersp(
     cycles, freqs, n_freqs, baseline
         As for `trial_ersp`. By default 24 frequencies from 4 to 45 Hz.
     n_surrogates, seed : int
+        How many surrogates to search, and the seed that they are drawn from.
+
+    Returns
+    -------
+    IntervalErsp
+        Its ``ersp`` is (freqs, times) in dB, and its ``erd_ers`` is each frequency's change in %.
 
     Examples
     --------

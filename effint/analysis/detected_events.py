@@ -1,5 +1,7 @@
 """A companion's events in a recording, in the forms that pandas, MNE and EEGLAB take."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,7 +38,7 @@ class DetectedEvents:
 
     dataset: Dataset
     signals: Signals
-    table: "pd.DataFrame"
+    table: pd.DataFrame
 
     def __len__(self) -> int:
         return len(self.table)
@@ -45,7 +47,7 @@ class DetectedEvents:
         counts = self.table["description"].value_counts().items()
         return f"<DetectedEvents: {', '.join(f'{n} {kind}' for kind, n in counts) or 'none'}>"
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return a row for each event, in order of time.
 
         ``onset`` and ``duration`` are seconds. Onsets count from the recording's first sample,
@@ -55,7 +57,7 @@ class DetectedEvents:
         """
         return self.table.copy()
 
-    def to_annotations(self) -> "mne.Annotations":
+    def to_annotations(self) -> mne.Annotations:
         """Return annotations for the ``mne.io.Raw`` of the same recording, each on its channel.
 
         ``raw.set_annotations`` replaces those that are there. To keep them, call

@@ -1,5 +1,7 @@
 """Run a companion method on a whole recording."""
 
+from __future__ import annotations
+
 import inspect
 import os
 from pathlib import Path

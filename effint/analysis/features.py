@@ -1,5 +1,7 @@
 """Effective intervals as features for scikit-learn."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -37,6 +39,15 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
     ``X`` is (trials, signals, samples). The score is compressed by ``arcsinh``. The power is that
     of the responding band over the baseline for "joint" and "likelihood", else the signal's
     variance. With "joint" the features are those of each response that ``fit`` found.
+
+    Examples
+    --------
+    >>> epochs = np.random.default_rng(0).normal(size=(12, 2, 200))
+    >>> features = effint.IntervalFeatures(100, -1, window=(0, 0.8), method="amplitude")
+    >>> features.fit(epochs[:8]).transform(epochs[8:]).shape
+    (4, 10)
+    >>> features.get_feature_names_out(["C3", "C4"])[:2].tolist()
+    ['C3_onset', 'C3_offset']
     """
 
     def __init__(
@@ -53,7 +64,7 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
         self.sfreq, self.tmin, self.window, self.method = sfreq, tmin, window, method
         self.freqs, self.min_length, self.baseline = freqs, min_length, baseline
 
-    def fit(self, X: Any, y: Any = None) -> "IntervalFeatures":
+    def fit(self, X: Any, y: Any = None) -> IntervalFeatures:
         """Learn from these trials. The labels are not used."""
         self.fit_transform(X)
         return self

@@ -1,5 +1,7 @@
 """The paper's criteria for good intervals, as numbers beside their chance levels."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,7 +30,7 @@ _MOST_PAIRED = 1000
 
 def interval_quality(
     result: DatasetIntervals, response_events: Any = None, *, seed: int = 0
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Return a row of quality criteria for each signal.
 
     Each criterion has two more columns, ``…_chance`` and ``…_chance_sd``: its mean and SD when the
@@ -38,8 +40,11 @@ def interval_quality(
     Parameters
     ----------
     result : DatasetIntervals
+        From `find_intervals` or `read_intervals`.
     response_events : str or list, optional
         Without them, the criteria that need a reaction time are left out.
+    seed : int
+        For the surrogates.
 
     Returns
     -------
@@ -48,6 +53,14 @@ def interval_quality(
         ``between``: the share of intervals whose middle lies between the event and the response.
         ``edge_distance``: the median, in seconds, from an interval's nearer edge to any event.
         ``onset_rt``, ``offset_rt``: Spearman's correlation with the reaction time.
+
+    Examples
+    --------
+    >>> result = effint.find_intervals("effint-demo/demo.set", "stimulus", method="amplitude",
+    ...                                channels=["Fz"])
+    >>> quality = effint.interval_quality(result, "response")
+    >>> list(quality)[:5]
+    ['signal', 'label', 'repeatability', 'repeatability_chance', 'repeatability_chance_sd']
     """
     import pandas as pd
 
@@ -65,7 +78,7 @@ def interval_quality(
     return pd.DataFrame(table)
 
 
-def quality_rows(table: "pd.DataFrame") -> list[tuple[str, ...]]:
+def quality_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
     """Each criterion with its median, its chance level and its best signal, as text."""
     rows: list[tuple[str, ...]] = []
     for name in filter(table.__contains__, CRITERIA):
@@ -78,13 +91,13 @@ def quality_rows(table: "pd.DataFrame") -> list[tuple[str, ...]]:
     return rows
 
 
-def is_telling(table: "pd.DataFrame", name: str) -> bool:
+def is_telling(table: pd.DataFrame, name: str) -> bool:
     """Whether a criterion was measured, and is not its own chance level by construction."""
     fixed = np.allclose(table[name], table[f"{name}_chance"], equal_nan=True)
     return bool(table[name].notna().any() and not fixed)
 
 
-def quality_text(table: "pd.DataFrame") -> str:
+def quality_text(table: pd.DataFrame) -> str:
     """`quality_rows` for a terminal."""
     rows = [("", "median", "chance", "best"), *quality_rows(table)]
     return "\n".join(f"{name:<44}{own:>7}{chance:>15}   {best}" for name, own, chance, best in rows)

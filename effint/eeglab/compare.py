@@ -1,5 +1,7 @@
 """Recompute what MATLAB exported, and say whether, where and why it differs."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Iterator

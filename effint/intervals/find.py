@@ -1,5 +1,7 @@
 """Find the effective intervals of trials, by any method that needs no dataset."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
@@ -34,6 +36,7 @@ def find_intervals_array(
     Parameters
     ----------
     data : array, shape (trials, signals, samples)
+        In any unit, with the event at the same sample of every trial.
     sfreq : float
         The sampling rate in Hz.
     tmin : float
@@ -68,11 +71,23 @@ def find_intervals_array(
     Returns
     -------
     Intervals
+        Its ``onset`` and ``offset`` are (trials, signals), in seconds from the event.
 
     Warns
     -----
     EffintWarning
         Once, if trials are too short, flat or hold NaN. Their intervals are NaN.
+
+    Examples
+    --------
+    Thirty trials of noise, each with a 20 Hz burst from 0.3 to 0.7 s:
+
+    >>> times = np.arange(-100, 150) / 100
+    >>> burst = 3 * np.sin(2 * np.pi * 20 * times) * (np.abs(times - 0.5) < 0.2)
+    >>> data = np.random.default_rng(0).normal(size=(30, 1, len(times))) + burst
+    >>> result = effint.find_intervals_array(data, 100, -1, window=(0, 1.2), method="likelihood")
+    >>> print(f"{np.median(result.onset):.1f} to {np.median(result.offset):.1f} s")
+    0.3 to 0.7 s
     """
     options = (cycles, freqs, n_freqs, min_length, keep_fraction, combine, search, baseline)
     settings = Search(window, method, *options)  # type: ignore[arg-type]

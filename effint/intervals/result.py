@@ -1,5 +1,7 @@
 """The intervals that a search found."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING
 
@@ -105,13 +107,13 @@ class Intervals:
         times, slack = np.asarray(times, dtype=np.float64), 1e-9
         return (times >= self.onset[..., None] - slack) & (times <= self.offset[..., None] + slack)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each trial and signal; from 0, in seconds."""
         import pandas as pd
 
         return pd.DataFrame(self.table_columns())
 
-    def summary(self) -> "pd.DataFrame":
+    def summary(self) -> pd.DataFrame:
         """Return a table with a row for each column of the result; times are in seconds.
 
         Returns

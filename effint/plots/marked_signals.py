@@ -1,5 +1,7 @@
 """Signals one above the other, with a companion's events drawn on them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -24,7 +26,7 @@ _HALF_ROW = 0.45  # of the distance between rows, which leaves a line between sh
 _BAR = 0.08  # of that distance: a bar fits in the line between two rows
 
 
-def plot_events(found: DetectedEvents, view: tuple[float, float] | None = None) -> "Figure":
+def plot_events(found: DetectedEvents, view: tuple[float, float] | None = None) -> Figure:
     """Draw the searched signals, each at its own scale, with the events on them.
 
     Parameters
@@ -71,8 +73,8 @@ def plot_events(found: DetectedEvents, view: tuple[float, float] | None = None) 
 
 
 def _plot_marked(
-    data: FloatArray, sfreq: float, start: float, labels: Sequence[str], events: "pd.DataFrame"
-) -> "Figure":
+    data: FloatArray, sfreq: float, start: float, labels: Sequence[str], events: pd.DataFrame
+) -> Figure:
     """Draw (signals, samples) from the time ``start``, each row at its own scale.
 
     ``events`` has ``onset`` and ``duration`` in seconds, ``description`` and ``signal``. An event
@@ -117,7 +119,7 @@ def _plot_marked(
     return figure
 
 
-def _holds_any(events: "pd.DataFrame", others: "pd.DataFrame") -> bool:
+def _holds_any(events: pd.DataFrame, others: pd.DataFrame) -> bool:
     """Whether one of the others that last lies wholly in one of the events, on the same signal."""
     others = others[others["duration"] > 0]
     signals, onsets = others["signal"].to_numpy(), others["onset"].to_numpy()

@@ -1,5 +1,7 @@
 """Intervals drawn as a bar for each trial."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -28,7 +30,7 @@ _MOST_PANELS = 64
 
 def plot_intervals(
     result: Intervals, signals: Sequence[int] | None = None, *, response_events: Any = None
-) -> "Figure":
+) -> Figure:
     """Draw a panel for each signal, with a bar for each trial's interval.
 
     A result of the joint method gets a row for each response: its scalp pattern, its trials sorted
@@ -42,6 +44,17 @@ def plot_intervals(
         Columns of the result; by default the first 64.
     response_events : str or list, optional
         Mark the subject's responses, and sort the bars by them. It needs a dataset's result.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Its times are in ms.
+
+    Examples
+    --------
+    >>> result = effint.find_intervals("effint-demo/demo.set", "stimulus", method="amplitude",
+    ...                                channels=["Fz"])
+    >>> effint.plot_intervals(result, response_events="response").savefig("intervals.png")
     """
     count = result.onset.shape[1]
     columns = list(range(min(count, _MOST_PANELS))) if signals is None else as_list(signals)
@@ -79,7 +92,7 @@ def plot_intervals(
     return figure
 
 
-def draw_raster(axes: "Axes", result: Intervals, column: int, reactions: FloatArray | None) -> None:
+def draw_raster(axes: Axes, result: Intervals, column: int, reactions: FloatArray | None) -> None:
     """Draw one signal's intervals, sorted by reaction time if there is one."""
     count = len(result.onset)
     axes.add_collection(raster_bars(result, column, reactions))
@@ -92,7 +105,7 @@ def draw_raster(axes: "Axes", result: Intervals, column: int, reactions: FloatAr
     axes.tick_params(labelsize=8)
 
 
-def raster_bars(result: Intervals, column: int, reactions: FloatArray | None) -> "PolyCollection":
+def raster_bars(result: Intervals, column: int, reactions: FloatArray | None) -> PolyCollection:
     """The bars of `draw_raster`."""
     from matplotlib.collections import PolyCollection
 

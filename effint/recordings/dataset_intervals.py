@@ -1,5 +1,7 @@
 """Intervals together with the dataset, events and signals that they belong to."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -89,7 +91,7 @@ class DatasetIntervals(Intervals):
             **columns,
         }
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each trial and signal, and the trials' event fields."""
         import pandas as pd
 

@@ -1,5 +1,7 @@
 """One way in for every kind of recording: a file, a dataset or an MNE object."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from pathlib import Path

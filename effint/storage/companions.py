@@ -1,5 +1,7 @@
 """``EEG.etc.effint_entropy``, ``_bumps``, ``_chains`` and ``_ecg``: the companions' tables."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Mapping, Sequence
@@ -32,7 +34,7 @@ def dataset_with_tables(
     dataset: Dataset,
     name: str,
     settings: Mapping[str, Any],
-    tables: Mapping[str, "pd.DataFrame"],
+    tables: Mapping[str, pd.DataFrame],
     events: Sequence[Mapping[str, Any]],
 ) -> Dataset:
     """Return a copy that holds the tables, and these events in place of an earlier run's."""
@@ -54,12 +56,29 @@ def dataset_with_tables(
     return dataset
 
 
-def read_companion(
-    source: str | os.PathLike[str] | Dataset, name: str
-) -> dict[str, "pd.DataFrame"]:
-    """Return the tables that ``effint entropy``, ``bumps``, ``chains`` or ``ecg`` stored in a .set.
+def read_companion(source: str | os.PathLike[str] | Dataset, name: str) -> dict[str, pd.DataFrame]:
+    """Return the tables that a companion method's command stored in a .set.
 
-    They count from 1 and are in ms, as on the command line.
+    Parameters
+    ----------
+    source : path or Dataset
+        The output of ``effint entropy``, ``bumps``, ``chains`` or ``ecg``.
+    name : {"entropy", "bumps", "chains", "ecg"}
+        The command.
+
+    Returns
+    -------
+    dict of DataFrame
+        The tables by name. They count from 1 and are in ms, as on the command line.
+
+    Examples
+    --------
+    >>> from effint.cli import main  # the `effint` command
+    >>> status = main(["ecg", "effint-demo/demo.set", "-o", "heart.set"])
+    251 beats in channel 13 (ECG), ...
+    Wrote heart.set.
+    >>> list(effint.read_companion("heart.set", "ecg"))
+    ['beats', 'variability']
     """
     import pandas as pd
 

@@ -1,5 +1,7 @@
 """``EEG.etc.effint``: a result inside its dataset. docs/stored-formats.md describes the fields."""
 
+from __future__ import annotations
+
 import json
 import os
 import warnings
@@ -48,6 +50,14 @@ def write_intervals(
         Also write each interval as an event with a duration, of a type such as ``effint_IC3``.
     overwrite : bool
         Replace an existing file.
+
+    Examples
+    --------
+    >>> result = effint.find_intervals("effint-demo/demo.set", "stimulus", method="amplitude",
+    ...                                channels=["Fz"])
+    >>> effint.write_intervals(result, "out.set", add_events=True)
+    >>> effint.load_recording("out.set").event_types.count("effint_Fz")
+    60
     """
     if not isinstance(result, DatasetIntervals):
         raise InputError("write_intervals needs a result of find_intervals, which has a dataset.")
@@ -95,11 +105,29 @@ def dataset_with_result(result: DatasetIntervals, add_events: bool = False) -> D
 def read_intervals(source: str | os.PathLike[str] | Dataset) -> DatasetIntervals:
     """Return the result that is stored in a .set file or a dataset.
 
+    Parameters
+    ----------
+    source : path or Dataset
+        What `write_intervals` or ``effint run`` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    DatasetIntervals
+        As `find_intervals` returned it: (trials, signals), from 0, in seconds.
+
     Warns
     -----
     EffintWarning
         If the result is stale: trials, events, samples or the ICA have changed since it was made.
         The numbers are returned as they were stored, and ``stale`` gives the reason.
+
+    Examples
+    --------
+    >>> result = effint.find_intervals("effint-demo/demo.set", "stimulus", method="amplitude",
+    ...                                channels=["Fz"])
+    >>> effint.write_intervals(result, "out.set")
+    >>> np.allclose(effint.read_intervals("out.set").onset, result.onset)
+    True
     """
     dataset = source if isinstance(source, Dataset) else read_set(source)
     result = load_result(dataset)

@@ -1,5 +1,7 @@
 """Convert a whole study, so that it can be left running and be run again."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -58,7 +60,7 @@ class StudyResult:
         """The files that failed; each has its cause as ``message``."""
         return [outcome for outcome in self.files if outcome.status == "failed"]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Read intervals.csv, which counts from 1 and is in ms."""
         import pandas as pd
 
@@ -110,6 +112,7 @@ def run_study(
     overwrite : bool
         Replace files in ``output`` that no earlier run of this study wrote.
     progress : bool
+        Show a progress bar on a terminal.
     **options
         The other arguments of `find_intervals`.
 
@@ -117,6 +120,13 @@ def run_study(
     -------
     StudyResult
         A file that fails raises nothing, and is in its ``failed``.
+
+    Examples
+    --------
+    >>> study = effint.run_study(["effint-demo/demo.set"], "results", "stimulus",
+    ...                          method="amplitude", channels=["Fz"])
+    >>> study.failed, len(study.to_frame())
+    ([], 60)
     """
     sources = [Path(path) for path in check.as_list(source)]
     given = read_settings_file(Path(settings)) if settings else {}

@@ -1,5 +1,7 @@
 """Each trial's ERSP by EEGLAB's wavelets, in seconds and MNE's axis order."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,9 +64,7 @@ class TrialErsp:
         """The same of its spectrum, in Hz."""
         return _FWHM * self.freqs / self.cycles
 
-    def to_mne(
-        self, info: "mne.Info | Sequence[str] | None" = None
-    ) -> "mne.time_frequency.EpochsTFR":
+    def to_mne(self, info: mne.Info | Sequence[str] | None = None) -> mne.time_frequency.EpochsTFR:
         """Hand the maps to MNE.
 
         Parameters

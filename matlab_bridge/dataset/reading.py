@@ -1,5 +1,7 @@
 """Opens .set files."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from dataclasses import replace
@@ -30,10 +32,22 @@ def read_set(path: str | os.PathLike[str], *, header_only: bool = False) -> Data
 
     Parameters
     ----------
-    path
+    path : path
         The .set file.
-    header_only
+    header_only : bool
         Leave embedded samples unread, and accept a data file that is missing or damaged.
+
+    Returns
+    -------
+    Dataset
+        Its ``data`` is (channels, samples) or (channels, samples, epochs), as stored.
+
+    Examples
+    --------
+    >>> from matlab_bridge import read_set
+    >>> EEG = read_set("effint-demo/demo.set")
+    >>> EEG.data.shape, EEG.srate, EEG.event[0].type
+    ((13, 53375), 250.0, 'stimulus')
     """
     path = Path(path).expanduser().absolute()
     fields, origin = _take_dataset(path, read_mat(path, skip_samples=header_only))

@@ -1,5 +1,7 @@
 """An EEGLAB dataset: the record as it was stored, with typed views over it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -92,23 +94,35 @@ class Dataset:
         types: Sequence[str] | None = None,
         events: Iterable[Mapping[str, Any]] = (),
         setname: str = "",
-    ) -> "Dataset":
+    ) -> Dataset:
         """Make a complete dataset.
 
         Parameters
         ----------
-        data
-            Microvolts, (channels, samples) or (channels, samples, trials).
-        srate
-            Sampling rate in Hz.
-        xmin
-            Time of the first sample of an epoch, in seconds.
-        labels, types
+        data : array, shape (channels, samples) or (channels, samples, trials)
+            In microvolts.
+        srate : float
+            The sampling rate in Hz.
+        xmin : float
+            The time of an epoch's first sample, in seconds.
+        labels, types : list of str, optional
             One for each channel.
-        events
-            See `add_events`.
-        setname
+        events : list of dict
+            Each has a ``type``, a ``latency`` in samples from 1, and any other fields.
+        setname : str
             The name that EEGLAB shows.
+
+        Returns
+        -------
+        Dataset
+
+        Examples
+        --------
+        >>> from matlab_bridge import Dataset
+        >>> EEG = Dataset.from_arrays(np.zeros((2, 500)), 250, labels=["C3", "C4"],
+        ...                           events=[{"type": "go", "latency": 251}])
+        >>> EEG.channel_labels, EEG.xmax
+        (['C3', 'C4'], 1.996)
         """
         if not 0 < srate < np.inf:
             raise MatlabFileError(f"the sampling rate must be a positive number, not {srate}")
@@ -171,7 +185,7 @@ class Dataset:
         size = f"{self.nbchan} channels x {self.pnts} samples x {self.trials} trials"
         return f"<Dataset {self.setname!r}: {size} at {self.srate:g} Hz>"
 
-    def copy(self) -> "Dataset":
+    def copy(self) -> Dataset:
         """Return a dataset with a record of its own, and the same samples in memory."""
         fields = {k: raw if k == "data" else copy_tree(raw) for k, raw in self.fields.items()}
         return Dataset(fields, self.origin, self._external)

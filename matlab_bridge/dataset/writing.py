@@ -1,5 +1,7 @@
 """Saves .set files, so that at every moment the folder holds the old dataset or the new one."""
 
+from __future__ import annotations
+
 import copy
 import os
 from contextlib import ExitStack
@@ -28,16 +30,26 @@ def write_set(
 
     Parameters
     ----------
-    dataset
+    dataset : Dataset
         It is not changed.
-    path
+    path : path
         The .set file.
-    overwrite
+    overwrite : bool
         Replace files that are there.
-    two_files
+    two_files : bool, optional
         Put the samples in a .fdt file, in single precision. By default, as they were stored.
-    version
-        "v6", "v7" or "v7.3"; see `matfile.write_mat`.
+    version : {"v6", "v7", "v7.3"}, optional
+        The MAT format. By default that of the file that was read, and "v7.3" if a value is too
+        large for it.
+
+    Examples
+    --------
+    >>> from matlab_bridge import read_set, write_set
+    >>> EEG = read_set("effint-demo/demo.set")
+    >>> EEG.setname = "a copy"
+    >>> write_set(EEG, "copy.set", two_files=True)
+    >>> read_set("copy.set").setname
+    'a copy'
     """
     targets = target_files(dataset, path, two_files)
     for target in targets:

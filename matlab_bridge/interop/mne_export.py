@@ -34,6 +34,22 @@ def to_mne(dataset: Dataset) -> mne.io.RawArray | mne.EpochsArray:
 
     Microvolts become volts. Every event becomes an annotation, with its other fields as the
     annotation's extras; the events at the epochs' zeros are also ``events`` and ``metadata``.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        It is not changed.
+
+    Returns
+    -------
+    mne.io.Raw or mne.Epochs
+        With a copy of the samples: (channels, samples) or (epochs, channels, samples).
+
+    Examples
+    --------
+    >>> raw = effint.to_mne(effint.load_recording("effint-demo/demo.set"))
+    >>> raw.info["sfreq"], len(raw.ch_names), len(raw.annotations)
+    (250.0, 13, 120)
     """
     info = _info(dataset)
     scale = volts_per_unit(info)[:, None]
@@ -63,7 +79,25 @@ def to_mne(dataset: Dataset) -> mne.io.RawArray | mne.EpochsArray:
 
 
 def to_mne_ica(dataset: Dataset) -> mne.preprocessing.ICA:
-    """Return the dataset's ICA as ``mne.preprocessing.ICA``, whose sources are EEGLAB's."""
+    """Return the dataset's ICA as ``mne.preprocessing.ICA``, whose sources are EEGLAB's.
+
+    Parameters
+    ----------
+    dataset : Dataset
+        It must have an ICA.
+
+    Returns
+    -------
+    mne.preprocessing.ICA
+        For what `to_mne` returns. Components that are marked for rejection are its ``exclude``.
+
+    Examples
+    --------
+    >>> dataset = effint.load_recording("effint-demo/demo.set")
+    >>> dataset = effint.eeglab.pop_runica(dataset, "icatype", "picard", "pca", 2)
+    >>> effint.to_mne_ica(dataset).get_sources(effint.to_mne(dataset)).ch_names
+    ['ICA000', 'ICA001']
+    """
     _, mixing, channels = dataset.ica()
     info = mne.pick_info(_info(dataset), channels, verbose="error")
     # MNE's maps and filters share one subspace; on the dataset's own data this loses nothing.

@@ -39,7 +39,8 @@ def contrast_sentences(table: "pd.DataFrame") -> list[str]:
     --------
     >>> result = effint.find_intervals("effint-demo/demo.set", "stimulus", method="amplitude",
     ...                                channels=["Cz"])
-    >>> effint.contrast_sentences(effint.contrast_intervals(result, np.arange(60) % 2))[0]
+    >>> halves = np.arange(60) // 30
+    >>> effint.contrast_sentences(effint.contrast_intervals(result, halves))[0]
     'Nothing differs reliably by value (no corrected p is below 0.05).'
     """
     effects = distinct_effects(table)

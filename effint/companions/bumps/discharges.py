@@ -1,5 +1,7 @@
 """Epileptiform discharges: single complexes, and runs of them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -28,7 +30,7 @@ def detect_discharges(
     *,
     reference: ArrayLike | None = None,
     templates: Sequence[Template] | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Find spike–wave and sharp–slow-wave complexes of either polarity, single or in runs.
 
     A single complex must stand out from the background, and fit better than a blink, a step or a
@@ -76,7 +78,7 @@ def detect_discharges(
     return join_discharges(choose_complexes(weigh_complexes(trace, rest)), Runs(trace).complexes())
 
 
-def join_discharges(single: "pd.DataFrame", cycles: "pd.DataFrame") -> "pd.DataFrame":
+def join_discharges(single: pd.DataFrame, cycles: pd.DataFrame) -> pd.DataFrame:
     """One table of the single complexes, and of the runs' cycles that are none of them."""
     import pandas as pd
 

@@ -1,5 +1,7 @@
 """The normalised map of a signal, and its bump model."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -50,7 +52,7 @@ class BumpModel:
     _sinusoids: Any  # each bump's complex amplitude in the signal's unit
     _samples: FloatArray  # the signal's times
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return a row for each bump.
 
         ``time`` and ``half_width`` are in seconds, and ``freq`` and ``half_height`` in Hz.
@@ -93,12 +95,28 @@ def fit_bumps(
     signal : array, shape (samples,)
         The map is zero wherever a wavelet sees NaN or a flat stretch.
     sfreq : float
+        The sampling rate in Hz.
     freqs : (float, float), optional
         The map's range in Hz. By default 2 to 40, or to 0.45 of the rate.
     reference : array, optional
         Resting signal at the same rate, for the z-scores. By default the signal itself.
     max_bumps : int
         For each 30 s.
+
+    Returns
+    -------
+    BumpModel
+        Its ``to_frame()`` has a row for each bump, in seconds and Hz.
+
+    Examples
+    --------
+    >>> from effint.companions import bumps
+    >>> times = np.arange(2000) / 100
+    >>> burst = np.sin(2 * np.pi * 12 * times) * np.exp(-(((times - 5) / 0.2) ** 2))
+    >>> noise = np.random.default_rng(0).normal(size=len(times))
+    >>> table = bumps.fit_bumps(8 * burst + noise, 100).to_frame()
+    >>> table.loc[table["amplitude"].idxmax(), ["time", "freq"]].round().tolist()
+    [5.0, 12.0]
     """
     values, sfreq = one_signal("signal", signal, sfreq)
     most = check.whole("max_bumps", max_bumps)

@@ -1,5 +1,7 @@
 """Sleep spindles: bumps of a map's sigma rows that stand out in time and in frequency."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -40,7 +42,7 @@ def detect_spindles(
     reference: ArrayLike | None = None,
     band: tuple[float, float] = SIGMA,
     templates: Sequence[Template] | None = None,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Find sleep spindles.
 
     A spindle lasts 0.5 to 3 s, reaches 7 times the band's median power, and holds a fifth of the
@@ -88,7 +90,7 @@ def find_spindles(
     band: tuple[float, float] = SIGMA,
     threshold: float = THRESHOLD,
     share: float = LEAST_SHARE,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """`detect_spindles`, with its constants open."""
     import pandas as pd
 

@@ -1,5 +1,7 @@
 """Patterns of bumps, and finding them in a model by correlation."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -49,10 +51,33 @@ SPINDLE_TEMPLATES = tuple(Template("spindle", ((0, f, 1, 0.45, f / 4),)) for f i
 
 def match_templates(
     model: BumpModel, templates: Sequence[Template], threshold: float = 0.6
-) -> "pd.DataFrame":
-    """Return ``time``, ``kind`` and ``score`` wherever a template fits the model's map.
+) -> pd.DataFrame:
+    """Find where templates fit a bump model's map.
 
-    The score is Pearson's correlation, and the best template wins.
+    Parameters
+    ----------
+    model : BumpModel
+        From `fit_bumps`.
+    templates : list of Template
+        `PUBLISHED_TEMPLATES`, `SPINDLE_TEMPLATES`, or from `learn_template`.
+    threshold : float
+        The least score, above 0 and up to 1.
+
+    Returns
+    -------
+    DataFrame
+        ``time`` in seconds, the ``kind`` of the template that fits best there, and its ``score``,
+        which is Pearson's correlation.
+
+    Examples
+    --------
+    >>> from effint.companions import bumps
+    >>> times = np.arange(2000) / 100
+    >>> spindles = np.sin(2 * np.pi * 12 * times) * np.exp(-(((times % 10 - 5) / 0.3) ** 2))
+    >>> noise = np.random.default_rng(0).normal(size=len(times))
+    >>> model = bumps.fit_bumps(5 * spindles + noise, 100)
+    >>> bumps.match_templates(model, bumps.SPINDLE_TEMPLATES)["time"].round().tolist()
+    [5.0, 15.0]
     """
     import pandas as pd
 
@@ -90,7 +115,32 @@ def learn_template(
 ) -> Template:
     """Make a template of marked examples: the bumps of their mean map.
 
-    ``times`` are the examples' middles in seconds, and ``duration`` how long one lasts.
+    Parameters
+    ----------
+    model : BumpModel
+        From `fit_bumps`.
+    times : array, shape (examples,)
+        The examples' middles in seconds. Those too near an end of the signal are left out.
+    kind : str
+        The template's name.
+    duration : float
+        How long an example lasts, in seconds.
+
+    Returns
+    -------
+    Template
+        For `match_templates`.
+
+    Examples
+    --------
+    >>> from effint.companions import bumps
+    >>> times = np.arange(2000) / 100
+    >>> spindles = np.sin(2 * np.pi * 12 * times) * np.exp(-(((times % 10 - 5) / 0.3) ** 2))
+    >>> noise = np.random.default_rng(0).normal(size=len(times))
+    >>> model = bumps.fit_bumps(5 * spindles + noise, 100)
+    >>> template = bumps.learn_template(model, [5.0], "spindle")
+    >>> bumps.match_templates(model, [template])["time"].round().tolist()
+    [5.0, 15.0]
     """
     step = model.times[1]
     reach = max(round(check.positive("duration", duration) / 2 / step), 1)

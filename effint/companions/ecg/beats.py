@@ -1,5 +1,7 @@
 """Find the heartbeats by any of the four detectors."""
 
+from __future__ import annotations
+
 from numpy.typing import ArrayLike
 
 from effint._support import checks as check

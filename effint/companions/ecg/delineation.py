@@ -1,5 +1,7 @@
 """A lead's waves and rhythm as one table."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def delineate(signal: ArrayLike, sfreq: float, beats: ArrayLike | None = None) -> "pd.DataFrame":
+def delineate(signal: ArrayLike, sfreq: float, beats: ArrayLike | None = None) -> pd.DataFrame:
     """Return a row for each P wave, QRS complex and T wave. A wave that is not there has no row.
 
     Parameters

@@ -1,5 +1,7 @@
 """The paper's sliding operators. Each value belongs to the window that is centred on its sample."""
 
+from __future__ import annotations
+
 import math
 from typing import NamedTuple
 
@@ -26,8 +28,20 @@ class Potential(NamedTuple):
 def entropy_potential(signal: ArrayLike, window: int = PAPER_WINDOW) -> Potential:
     """Return the standard error σ, the entropy H and the potential √(σ² + e^(2H)/4).
 
-    H comes from a histogram of ⌈√window⌉ equal bins between the window's extremes. Each has the
-    shape of ``signal``, (samples,); σ and the potential have its unit, and ``window`` is samples.
+    H comes from a histogram of ⌈√window⌉ equal bins between the window's extremes.
+
+    Parameters
+    ----------
+    signal : array, shape (samples,)
+        One lead, in any unit.
+    window : int
+        The sliding window's length in samples.
+
+    Returns
+    -------
+    Potential
+        ``sigma``, ``entropy`` and ``potential``, each (samples,). The first and the last have the
+        signal's unit.
 
     Examples
     --------
@@ -45,7 +59,17 @@ def entropy_potential(signal: ArrayLike, window: int = PAPER_WINDOW) -> Potentia
 def moment_sum(signal: ArrayLike, window: int = PAPER_WINDOW) -> FloatArray:
     """Return equation 5: the third and fourth central moments, each over its largest magnitude.
 
-    The result has the shape of ``signal``, (samples,), and no unit. ``window`` is in samples.
+    Parameters
+    ----------
+    signal : array, shape (samples,)
+        One lead, in any unit.
+    window : int
+        The sliding window's length in samples.
+
+    Returns
+    -------
+    ndarray, shape (samples,)
+        Their sum, without a unit; NaN where the window leaves the signal or holds NaN.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """RR intervals, heart rate and its variability in the time domain."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -29,9 +31,21 @@ class Variability(NamedTuple):
 
 
 def rr_intervals(beats: ArrayLike, sfreq: float, breaks: ArrayLike = ()) -> FloatArray:
-    """Return the seconds from each beat to the next; NaN across any of the samples ``breaks``.
+    """Return the seconds from each beat to the next.
 
-    ``beats`` are samples in rising order, and ``sfreq`` is in Hz.
+    Parameters
+    ----------
+    beats : array, shape (beats,)
+        Samples in rising order, as from `detect_beats`.
+    sfreq : float
+        The sampling rate in Hz.
+    breaks : array, optional
+        The samples at which the recording is interrupted.
+
+    Returns
+    -------
+    ndarray, shape (beats - 1,)
+        In seconds; NaN across a break.
 
     Examples
     --------
@@ -50,9 +64,20 @@ def heart_rate_variability(
 ) -> Variability:
     """Return heart rate, SDNN, RMSSD, SDSD and pNN50.
 
-    With ``normal_only``, intervals more than 20% from the median of the 11 around them are left
-    out, and differences are taken only between intervals that follow one another. The other
-    arguments are those of `rr_intervals`.
+    Differences are taken only between intervals that follow one another.
+
+    Parameters
+    ----------
+    beats, sfreq, breaks
+        As for `rr_intervals`.
+    normal_only : bool
+        Leave out the intervals that are more than 20% from the median of the 11 around them.
+
+    Returns
+    -------
+    Variability
+        ``heart_rate`` in beats a minute; ``mean_nn``, ``sdnn``, ``rmssd`` and ``sdsd`` in seconds;
+        ``pnn50`` in %; and the counts of ``beats`` and ``normal_intervals``.
 
     Examples
     --------

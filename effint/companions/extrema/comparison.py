@@ -1,5 +1,7 @@
 """The paper's χ² test of the types of chains and areas in two conditions."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,8 +18,14 @@ def compare_conditions(
 ) -> pd.DataFrame:
     """Compare how often each type of chain and of area occurs in two conditions, by χ².
 
-    Each condition is a result of `trace_chains`, or a list of them. With ``in_areas``, as in the
-    paper, only the chains that form areas count. Types that are too rare to test are pooled.
+    Types that are too rare to test are pooled.
+
+    Parameters
+    ----------
+    first, second : Chains or list of Chains
+        Each condition's results of `trace_chains`.
+    in_areas : bool
+        Count only the chains that form areas, as the paper does.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """From a signal to its chains of extrema."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike

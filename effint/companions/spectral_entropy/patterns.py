@@ -1,5 +1,7 @@
 """The band and the epoch of a weak pattern that several leads share."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -60,7 +62,7 @@ class Pattern:
         """Whether p < 0.05."""
         return self.pvalue < _ALPHA
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """Return the pattern as one row; ``gamma`` is negative for a narrow one."""
         import pandas as pd
 
@@ -91,13 +93,28 @@ def locate_pattern(
     data : array, shape (channels, samples)
         Two or more leads. Flat leads, and epochs with NaN, are left out.
     sfreq : float
+        The sampling rate in Hz.
     band : (float, float)
         Where to look, in Hz.
     epoch, step : float, optional
         The epochs' length and spacing in seconds. By default 0.512 s, or a quarter of shorter
         data, and a quarter of that.
     rule : {"pooled", "paper"}
-        "paper" takes the minimum of h(f) and the largest |Γ|, and is less sensitive.
+        "paper" takes the minimum of h(f) and the largest magnitude of Γ, and is less sensitive.
+
+    Returns
+    -------
+    Pattern
+        Its ``band`` is in Hz, and its ``start`` and ``stop`` in seconds. See ``found`` first.
+
+    Examples
+    --------
+    >>> from effint.companions import spectral_entropy
+    >>> leads = np.random.default_rng(0).normal(size=(4, 8000))
+    >>> leads[:, 3000:3500] += np.sin(2 * np.pi * 120 * np.arange(500) / 1000)
+    >>> pattern = spectral_entropy.locate_pattern(leads, 1000)
+    >>> pattern.found, pattern.band[0] < 120 < pattern.band[1], pattern.start < 3.25 < pattern.stop
+    (True, True, True)
     """
     if (
         np.ndim(data) == 1

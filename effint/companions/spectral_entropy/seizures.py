@@ -1,5 +1,7 @@
 """Seizures: stretches of raised power or of locked rhythm, with edges where the spectrum turns."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,7 +39,7 @@ def detect_seizures(
     *,
     reference: ArrayLike | None = None,
     min_duration: float = SHORTEST,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Find electrographic seizures, with their onsets and ends.
 
     In a seizure the power rises at both 3 to 8 and 13 to 30 Hz, or fast activity is locked to the
@@ -105,7 +107,7 @@ class Evidence:
 
     def seizures(
         self, rise: float = RISE, locking: float = LOCKING, shortest: float = SHORTEST
-    ) -> "pd.DataFrame":
+    ) -> pd.DataFrame:
         """`detect_seizures`, with its constants open."""
         import pandas as pd
 

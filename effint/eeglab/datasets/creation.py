@@ -1,5 +1,7 @@
 """Datasets made from arrays: ``eeg_emptyset`` and ``pop_importdata``."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from effint.eeglab.datasets.editing import pop_editset

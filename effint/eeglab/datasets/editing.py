@@ -1,5 +1,7 @@
 """``pop_editset``."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 from typing import Any

@@ -1,5 +1,7 @@
 """``pop_epoch``."""
 
+from __future__ import annotations
+
 import re
 from contextlib import suppress
 from typing import Any, NamedTuple

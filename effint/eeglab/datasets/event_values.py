@@ -1,5 +1,7 @@
 """``pop_editeventvals``."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

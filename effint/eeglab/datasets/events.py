@@ -1,5 +1,7 @@
 """``pop_selectevent``."""
 
+from __future__ import annotations
+
 import re
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """``pop_loadset`` and ``pop_saveset``."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import replace
 from pathlib import Path

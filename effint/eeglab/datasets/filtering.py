@@ -1,5 +1,7 @@
 """``pop_eegfiltnew``, ``pop_resample`` and ``pop_rmbase``."""
 
+from __future__ import annotations
+
 from itertools import pairwise
 from typing import Any
 

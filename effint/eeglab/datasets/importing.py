@@ -1,5 +1,7 @@
 """``pop_biosig``, ``pop_loadbv`` and ``pop_fileio``, over effint's own readers."""
 
+from __future__ import annotations
+
 import os
 import re
 from pathlib import Path

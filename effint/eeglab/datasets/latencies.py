@@ -59,7 +59,19 @@ def eeg_point2lat(
 ) -> Any:
     """Turn samples, from 1, over the epochs end to end into times within their epochs.
 
-    The arguments are those of `eeg_lat2point`; an empty `epoch_array` means continuous data.
+    Parameters
+    ----------
+    lat_array : float or array
+        Samples, such as the events' latencies.
+    epoch_array : int or array
+        The epoch, from 1, of all the samples or of each. Empty for continuous data.
+    srate, timewin, timeunit
+        As for `eeg_lat2point`.
+
+    Returns
+    -------
+    float or array
+        Of the shape of `lat_array`, in units of `timeunit`.
 
     Examples
     --------

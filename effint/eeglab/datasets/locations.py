@@ -85,8 +85,8 @@ def pop_chanedit(EEG: Any, *steps: Any, **keywords: Any) -> Any:
 
     Examples
     --------
-    >>> from effint.eeglab import pop_chanedit, pop_loadset
-    >>> EEG = pop_loadset("effint-demo/demo.set")
+    >>> from effint.eeglab import pop_chanedit, pop_loadset, pop_select
+    >>> EEG = pop_select(pop_loadset("effint-demo/demo.set"), "nochannel", ["ECG"])
     >>> EEG = pop_chanedit(EEG, "changefield", [1, "labels", "Fpz"], "lookup", "standard_1005.elc")
     >>> round(EEG.chanlocs[0].X)
     88

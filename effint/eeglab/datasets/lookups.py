@@ -1,5 +1,7 @@
 """What scripts ask of a dataset: channels' numbers, the types of events, and activations."""
 
+from __future__ import annotations
+
 from collections import Counter
 from typing import NamedTuple
 

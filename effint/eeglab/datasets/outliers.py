@@ -1,5 +1,7 @@
 """Trials and channels that stand out: ``pop_jointprob``, ``pop_rejkurt`` and ``pop_rejchan``."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -187,7 +189,15 @@ def pop_rejkurt(
 ) -> OutlyingTrials:
     """Find the trials whose kurtosis stands out, and mark or remove them.
 
-    The arguments and outputs are those of `pop_jointprob`, with marks in ``reject.rejkurt``.
+    Parameters
+    ----------
+    EEG, icacomp, elecrange, locthresh, globthresh, superpose, reject, vistype, topcommand, plotflag
+        As for `pop_jointprob`.
+
+    Returns
+    -------
+    OutlyingTrials
+        As from `pop_jointprob`, with the marks in ``reject.rejkurt``.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """``eeg_regepochs``."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

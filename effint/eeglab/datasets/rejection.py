@@ -1,5 +1,7 @@
 """``pop_rejepoch``, ``pop_eegthresh`` and ``eeg_rejsuperpose``."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 

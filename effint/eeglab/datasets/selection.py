@@ -1,5 +1,7 @@
 """``pop_select``, ``eeg_eegrej`` and ``pop_mergeset``."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

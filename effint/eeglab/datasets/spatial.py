@@ -1,5 +1,7 @@
 """``pop_reref``, ``pop_interp`` and ``pop_subcomp``."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

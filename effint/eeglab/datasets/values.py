@@ -1,5 +1,7 @@
 """``eeg_getdatact`` and ``eeg_getepochevent``."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 

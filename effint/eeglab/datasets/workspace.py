@@ -1,5 +1,7 @@
 """``eeg_checkset``, and ``ALLEEG``: a list of datasets, with None where a place is empty."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Any, NamedTuple
 

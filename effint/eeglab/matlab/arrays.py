@@ -1,5 +1,7 @@
 """Making, measuring, joining and reshaping arrays, under MATLAB's names."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from math import floor, prod
 from typing import Any

@@ -1,5 +1,7 @@
 """Paths, folders and files, under MATLAB's names."""
 
+from __future__ import annotations
+
 import os
 import re
 from pathlib import Path

@@ -1,5 +1,7 @@
 """Descriptive statistics, correlation and fits, under MATLAB's names."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
 from typing import Any

@@ -1,5 +1,7 @@
 """Fields of structs and datasets, and functions over the elements of cells."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
 from typing import Any

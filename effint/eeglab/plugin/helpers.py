@@ -1,5 +1,7 @@
 """The plugin's small helpers."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

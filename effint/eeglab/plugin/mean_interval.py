@@ -1,5 +1,7 @@
 """A component's mean interval, and ``newtimef`` around it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """The plugin's searches: on one row of numbers, and on a whole dataset."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Protocol

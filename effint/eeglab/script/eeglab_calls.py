@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
-from typing import get_args, get_origin
+from typing import get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -37,6 +37,8 @@ COLUMNS = {("spectopo", 2), ("pop_spectopo", 2), ("pop_epoch", 2)}
 _RETURN_THEIR_LIKE = ("pop_runica", "pop_chanedit", "pop_comments")
 # Options that show that a function which also has an old, positional form is given pairs.
 _LEADING_OPTIONS = ("filename", "locutoff", "hicutoff")
+# Stand-ins for the types that annotations name without importing matplotlib.
+_LOADED_LATE = {name: type(name, (), {}) for name in ("Figure", "Axes")}
 _OPTION = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
@@ -85,7 +87,7 @@ def eeglab_call(name: str, arguments: Sequence[Code]) -> Outputs:
     returned = signature.return_annotation
     names = getattr(returned, "_fields", ())
     if names:
-        hints = next(b for b in returned.__mro__ if "_fields" in vars(b)).__annotations__
+        hints = get_type_hints(returned, localns=_LOADED_LATE)
         kinds = tuple(_kind(hints[output], arguments) for output in names)
     else:
         kinds = () if returned is None else (_kind(returned, arguments),)
@@ -114,7 +116,7 @@ def _workspace_kinds(names: Sequence[str], arguments: Sequence[Code]) -> tuple[K
 
 @cache
 def _signature(name: str) -> inspect.Signature:
-    return inspect.signature(getattr(effint.eeglab, name))
+    return inspect.signature(getattr(effint.eeglab, name), eval_str=True, locals=_LOADED_LATE)
 
 
 def _kind(annotation: object, arguments: Sequence[Code]) -> Kind:

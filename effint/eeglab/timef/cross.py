@@ -1,5 +1,7 @@
 """EEGLAB's ``newcrossf``: event-related coherence between two signals."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -37,7 +39,7 @@ class CrossResult(_Outputs):
     """The outputs of `newcrossf`. What EEGLAB only draws is in attributes, and does not unpack."""
 
     cohmask: PerCondition[BoolArray | None] = None
-    figure: "Figure | None" = None
+    figure: Figure | None = None
 
 
 def newcrossf(

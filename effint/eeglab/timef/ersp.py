@@ -1,5 +1,7 @@
 """EEGLAB's ``newtimef``: event-related spectral perturbation and inter-trial coherence."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -26,7 +28,7 @@ class Extras:
 
     erspmask: PerCondition[BoolArray | None] = None
     itcmask: PerCondition[BoolArray | None] = None
-    figure: "Figure | None" = None
+    figure: Figure | None = None
 
 
 class _Outputs(NamedTuple):

@@ -1,5 +1,7 @@
 """``pop_newtimef`` and ``pop_newcrossf``: the same analyses, of a dataset's signals."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """EEGLAB's ``timefreq``: the complex transform of each trial."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """EEGLAB's ``erpimage`` and ``pop_erpimage``: single trials, sorted and smoothed, as an image."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -32,7 +34,7 @@ class _Outputs(NamedTuple):
     outvar: FloatArray | list[FloatArray | list[FloatArray]]
     outtrials: FloatArray
     limits: FloatArray
-    axhndls: list["Axes"]
+    axhndls: list[Axes]
     erp: FloatArray
     amps: FloatArray
     cohers: FloatArray
@@ -48,7 +50,7 @@ class _Outputs(NamedTuple):
 class ImageResult(_Outputs):
     """The outputs of `erpimage`. The figure is an attribute, and does not unpack."""
 
-    figure: "Figure | None" = None
+    figure: Figure | None = None
 
 
 def erpimage(

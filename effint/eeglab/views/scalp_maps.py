@@ -1,5 +1,7 @@
 """EEGLAB's ``topoplot`` and ``pop_topoplot``: maps of the scalp."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
@@ -30,14 +32,14 @@ _EMPTY = np.empty((0, 0))
 class ScalpResult(NamedTuple):
     """The outputs of `topoplot`."""
 
-    handle: "Figure | None"
+    handle: Figure | None
     Zi: FloatArray | float
     grid: FloatArray | float
     Xi: FloatArray
     Yi: FloatArray
 
     @property
-    def figure(self) -> "Figure | None":
+    def figure(self) -> Figure | None:
         """``handle``, by the name that the other functions' results use."""
         return self.handle
 
@@ -45,8 +47,8 @@ class ScalpResult(NamedTuple):
 class ScalpPages(NamedTuple):
     """The outputs of `pop_topoplot`."""
 
-    figure: "Figure"
-    figures: list["Figure"]
+    figure: Figure
+    figures: list[Figure]
     maps: list[FloatArray]
 
 
@@ -94,7 +96,7 @@ def topoplot(
     return ScalpResult(None, _value_at(image, *place), image, scalp.grid.real, scalp.grid.imag)
 
 
-def _draw(scalp: Scalp, options: Options) -> "Figure":
+def _draw(scalp: Scalp, options: Options) -> Figure:
     if (axes := options["axes"]) is None:
         return plot_scalps([scalp], [""], white=options["whitebk"])
     draw_scalp(axes, scalp)

@@ -1,5 +1,7 @@
 """EEGLAB's ``spectopo`` and ``pop_spectopo``: power spectra, with maps of the scalp."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -36,7 +38,7 @@ class _Outputs(NamedTuple):
 class SpectrumResult(_Outputs):
     """The outputs of `spectopo`. The figure is an attribute, and does not unpack."""
 
-    figure: "Figure | None" = None
+    figure: Figure | None = None
 
 
 def spectopo(
