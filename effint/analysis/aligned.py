@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from effint._support import checks as check
 from effint._support.numbers import FloatArray
 from effint.analysis.held_out import HeldOut
 from effint.analysis.surrogates import search_surrogates, surrounding_span, time_surrogates
-from effint.errors import InputError
+from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import get_method
 from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
 from effint.timefreq.baseline import decibels
@@ -151,6 +152,13 @@ def _with_surrogates(
     """A column's (trials, samples), and each surrogate's with its onsets and durations."""
     span = surrounding_span(result)
     if get_method(result.method).pools_signals:
+        if not result.responses[signal].responds:
+            warnings.warn(
+                f"{result.labels[signal]} does not respond. Its band and time are the best of much "
+                "noise, and surrogates do not take that choice off, so an effect may be false.",
+                EffintWarning,
+                stacklevel=3,
+            )
         held_out = HeldOut.learn(result, [signal], span)
         return held_out.signals(*span)[0], time_surrogates(result, signal, held_out, count, seed)
     data = next(trials_of(result).only(slice(signal, signal + 1)).each_signal(*span))

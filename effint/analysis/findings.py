@@ -20,6 +20,7 @@ _UNTESTED = (
     "whether or not anything happened, and on planted responses it does little better than chance. "
     "Compare the quality criteria with their chance levels, and try the joint method."
 )
+_UNTESTABLE = "Nothing could be tested: there are too few trials, or too little baseline."
 _STORED_UNTESTED = "This result was stored without a test of each signal. Run effint again for it."
 
 
@@ -43,16 +44,24 @@ def judge(result: DatasetIntervals) -> Verdicts:
     )
 
 
+def has_verdicts(result: DatasetIntervals) -> bool:
+    """Whether any column was tested, so that the lack of a finding says something."""
+    return any(np.isfinite(response.pvalue) for response in result.responses)
+
+
 def describe_outcome(result: DatasetIntervals, verdicts: Verdicts) -> str:
     """How much was found, and in what."""
-    if not result.responses:
-        return _STORED_UNTESTED if get_method(result.method).is_tested else _UNTESTED
+    if not get_method(result.method).is_tested:
+        return _UNTESTED
+    if not has_verdicts(result):
+        return _UNTESTABLE if result.responses else _STORED_UNTESTED
     count, trials = len(verdicts.findings), np.isfinite(result.onset).any(axis=1).sum()
     signals = counted(len(result.labels), result.signal_kind)
     what = f"{count or 'none'} of {signals} {'respond' if count > 1 else 'responds'}"
     if len(result.channels):
         responses = counted(count, "response") if count else "no response"
-        what = f"{counted(len(result.channels), 'channel')} together show {responses}"
+        what = f"{len(result.channels)} channels together show {responses}"
+        what = what if len(result.channels) > 1 else f"the one channel shows {responses}"
     apart = ", apart from probable artefacts" * bool(verdicts.artefacts)
     return (
         f"In {counted(trials, 'trial')}, {what}{apart} "

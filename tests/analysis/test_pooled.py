@@ -59,6 +59,11 @@ def test_the_stored_filter_makes_a_response_of_noise_and_the_held_out_ones_do_no
     assert evoked_over_chance(held_out) < 1.6
 
 
+def test_the_ersp_of_a_candidate_that_does_not_respond_comes_with_a_warning(noise):
+    with pytest.raises(effint.EffintWarning, match="R1 does not respond"):  # warnings are errors
+        effint.interval_ersp(noise)
+
+
 def test_quality_has_a_chance_level_for_each_response(demo_joint):
     table = effint.interval_quality(demo_joint, "response")
     rebound = table.iloc[column_at(demo_joint, "increase", 20)]

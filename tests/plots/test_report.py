@@ -10,7 +10,7 @@ import pytest
 
 import effint
 from effint.analysis.account import left_out_rows, methods_paragraph
-from effint.analysis.findings import describe_timing
+from effint.analysis.findings import describe_outcome, describe_timing, judge
 from effint.cli import main
 from effint.intervals.registry import METHOD_NAMES, get_method
 from effint.plots.components import SignalRows
@@ -117,6 +117,12 @@ def test_signals_without_a_response_fold_away(demo):
     assert "P4: ERSP" in folded
     stored_earlier = report_page(replace(result, responses=()), None, quality, made_by="0.0.7")
     assert "stored without a test" in stored_earlier and "with effint 0.0.7," in stored_earlier
+
+
+def test_what_could_not_be_tested_is_not_called_silent(demo_joint):
+    responses = tuple(replace(own, pvalue=np.nan) for own in demo_joint.responses)
+    untested = replace(demo_joint, responses=responses)
+    assert describe_outcome(untested, judge(untested)).startswith("Nothing could be tested")
 
 
 def test_a_row_keeps_nothing_of_the_one_before(demo):

@@ -75,7 +75,7 @@ class _Page:
         result, found = self.result, self.verdicts.findings
         yield tag("h2", "Findings")
         outcome = findings.describe_outcome(result, self.verdicts)
-        yield tag("p", outcome) if result.responses else note(outcome)
+        yield tag("p", outcome) if findings.has_verdicts(result) else note(outcome)
         if caution := self.method.caution(result.dataset.srate):
             yield note(caution)
         if told := found[:_MOST_TOLD]:
@@ -130,7 +130,7 @@ class _Page:
         if silent:
             noun = "candidate" if self.method.pools_signals else kind
             title = findings.counted(len(silent), noun)
-            title += " without a response" * bool(result.responses)
+            title += " without a response" * findings.has_verdicts(result)
             rows = [part for column in silent for part in self._row(column)]
             caption = tag("p", self.caption, class_="small")
             yield fold(title, tables.signal_table(result, silent), caption, *rows)

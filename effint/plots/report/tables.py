@@ -35,9 +35,10 @@ def signal_table(result: DatasetIntervals, columns: Sequence[int]) -> Markup:
         ]
         if result.responses:
             own = result.responses[column]
+            is_tested = np.isfinite(own.pvalue)
             row += [
-                describe_kind(own) if own.responds else "none",
-                p_text(own.pvalue).lstrip("p =") if np.isfinite(own.pvalue) else "–",
+                describe_kind(own) if own.responds else "none" if is_tested else "–",
+                p_text(own.pvalue).removeprefix("p ").removeprefix("= ") if is_tested else "–",
                 f"{own.reliability:.2f}" if own.responds and np.isfinite(own.reliability) else "–",
             ]
         doubt = artefacts[column]
