@@ -124,3 +124,16 @@ def test_a_p_is_rounded_but_never_across_the_threshold():
     assert list(map(pvalue_text, [0.0002, 0.0059, 0.0498, 0.05, 0.5])) == [
         "< 0.001", "0.006", "0.049", "0.050", "0.50"
     ]  # fmt: skip
+
+
+def test_a_study_without_a_shared_response_says_so(cli, tmp_path):
+    for number, label in enumerate(["Fz", "Cz"]):
+        dataset = subject(number, trials=4)
+        dataset.fields["chanlocs"] = Dataset.from_arrays(
+            dataset.data, 50, labels=[f"{label}{n}" for n in range(3)]
+        ).fields["chanlocs"]
+        write_set(dataset, tmp_path / f"s{number}.set")
+    out = tmp_path / "out"
+    cli("study", tmp_path, "-o", out, "--events", "go", "--method", "amplitude", "--channels")
+    status, text = cli("stats", out, "--by", "load", "--figure", tmp_path / "f.png")
+    assert status == 0 and "no response is shared by half of the subjects" in text

@@ -148,7 +148,8 @@ def _finding(rows: Sequence[Row]) -> str:
     sentence = f"{name} {verb} {size}{unit} {way} {when} ({'; '.join(facts)})."
     if others := [label for label in dict.fromkeys(r.label for r in rows) if label != row.label]:
         names = " and ".join(filter(None, [", ".join(others[:-1]), others[-1]]))
-        sentence += f" {names} {'are' if others[1:] else 'is'} timed together with it."
+        verb = "are" if others[1:] else "is"
+        sentence += f" {names} {verb} timed together with it, so this is their common shift."
     return sentence
 
 
