@@ -10,7 +10,12 @@ from typing import TYPE_CHECKING
 from effint.errors import InputError
 from effint.recordings.events import name_of
 from effint.recordings.signals import Signals
-from effint.storage import annotations
+from effint.storage.annotations import (
+    check_annotations,
+    events_writer,
+    frame_events,
+    named_channels,
+)
 from effint.storage.outputs import check_outputs, write_outputs
 from effint.storage.record import add_foreign_events
 from matlab_bridge import Dataset
@@ -70,7 +75,7 @@ class DetectedEvents:
                 "MNE's annotations count from the start of a continuous recording, and these data "
                 "are epochs. Use to_frame() or to_dataset(), or detect in the continuous data."
             )
-        table, channels = self.table, annotations.named_channels(self.dataset, self.signals)
+        table, channels = self.table, named_channels(self.dataset, self.signals)
         names = [(label,) if label in channels else () for label in table["signal"]]
         columns = (table[name].tolist() for name in ("onset", "duration", "description"))
         return mne.Annotations(*columns, ch_names=names)
@@ -87,13 +92,13 @@ class DetectedEvents:
                 "ones would mix with. Pass replace=True to drop the old ones."
             )
         dataset = self.dataset.copy()
-        add_foreign_events(dataset, annotations.frame_events(self.table, dataset.srate), taken)
+        add_foreign_events(dataset, frame_events(self.table, dataset.srate), taken)
         return dataset
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a .txt file for ``mne.read_annotations`` and EEGLAB's ``pop_importevent``."""
         path = Path(path).expanduser()
-        annotations.check_annotations(path, self.table["description"].unique().tolist())
+        check_annotations(path, self.table["description"].unique().tolist())
         check_outputs(self.dataset, None, [path], overwrite)
-        writer = annotations.events_writer(self.table, self.dataset, self.signals)
+        writer = events_writer(self.table, self.dataset, self.signals)
         write_outputs(None, None, {path: writer})

@@ -111,7 +111,8 @@ def to_mne_ica(dataset: Dataset) -> mne.preprocessing.ICA:
     ica.unmixing_matrix_ = rotation * strengths
     ica.mixing_matrix_ = np.linalg.inv(ica.unmixing_matrix_)
     ica.n_iter_, ica.reject_ = 0, None
-    ica._ica_names = [f"ICA{index:03d}" for index in range(count)]  # MNE has no public way
+    # MNE has no public way to name the components.
+    ica._ica_names = [f"ICA{index:03d}" for index in range(count)]  # noqa: SLF001
     for marks in records_of(dataset.fields.get("reject"))[:1]:
         if np.size(rejected := marks.get("gcompreject", ())) == count:
             ica.exclude = np.flatnonzero(np.ravel(rejected)).tolist()

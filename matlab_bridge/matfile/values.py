@@ -106,7 +106,7 @@ class View:
 
 def raw_of(shown: View) -> Any:
     """Return the raw value behind a view: the stored one, not a copy."""
-    return shown._unwrap()
+    return shown._unwrap()  # noqa: SLF001 (a public name would hide a MATLAB field)
 
 
 def empty() -> NDArray[np.float64]:
@@ -238,7 +238,7 @@ def _to_matlab(value: Any, keep_class: bool, depth: int) -> Any:
     if isinstance(value, Unset):
         return value
     if isinstance(value, View):
-        return copy_tree(value._unwrap())
+        return copy_tree(raw_of(value))
     if isinstance(value, str | PathLike):
         return str(fspath(value))
     if isinstance(value, Mapping):
@@ -277,7 +277,7 @@ def to_python(raw: Any) -> Any:
     their two or more dimensions. A char matrix becomes a list of its rows.
     """
     if isinstance(raw, View):
-        raw = raw._unwrap()
+        raw = raw_of(raw)
     if isinstance(raw, Struct):
         records = [{name: to_python(record[name]) for name in raw.names} for record in raw.records]
         return records[0] if len(records) == 1 else records

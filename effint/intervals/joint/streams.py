@@ -111,7 +111,7 @@ class Whitener:
         errors = whitener._errors(series)
         power = _loudness(errors.values, errors.rate)
         whitener = replace(whitener, typical_power=_typical(power, errors.valid))
-        clipped = whitener._clipped(errors)
+        clipped = whitener._clipped(errors)  # noqa: SLF001 (its own class)
         variance = np.mean(clipped.values**2) / max(clipped.valid.mean(), 1e-9)
         scale = float(max(variance, 1e-30) ** -0.5)
         return replace(whitener, scale=scale), replace(clipped, values=clipped.values * scale)
