@@ -7,6 +7,7 @@ import pytest
 
 import effint
 from effint.analysis.held_out import HeldOut
+from effint.analysis.reaction_times import reaction_times
 from effint.analysis.surrogates import surrounding_span
 from effint.recordings.dataset_intervals import places_of, trials_of
 from tests.helpers import column_at, make_dataset
@@ -62,6 +63,13 @@ def test_the_stored_filter_makes_a_response_of_noise_and_the_held_out_ones_do_no
 def test_the_ersp_of_a_candidate_that_does_not_respond_comes_with_a_warning(noise):
     with pytest.raises(effint.EffintWarning, match="R1 does not respond"):  # warnings are errors
         effint.interval_ersp(noise)
+
+
+def test_responses_in_neighbouring_bands_keep_their_own_timing(demo_joint):
+    beta, alpha = column_at(demo_joint, "increase", 20), column_at(demo_joint, "decrease", 10)
+    reactions = reaction_times(demo_joint, "response")
+    slopes = np.polyfit(reactions, demo_joint.onset[:, [beta, alpha]], 1)[0]
+    np.testing.assert_allclose(slopes, [1, 0], atol=0.15)
 
 
 def test_quality_has_a_chance_level_for_each_response(demo_joint):

@@ -7,7 +7,7 @@ shows what the whole search reaches by chance. No trial is moved for this test.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -33,7 +33,7 @@ class Finding:
 
     band: Stream  # where it is strongest; None for an evoked wave
     direction: int  # 1 for more amplitude, −1 for less, 0 for an evoked wave
-    streams: tuple[Stream, ...]  # all in which it shows
+    streams: tuple[Stream, ...]  # all in which it shows, unless another peak is nearer
     span: Span  # where it is clearest
     strength: float  # in SDs of what flipping gives
     pvalue: float  # allows for the whole search
@@ -73,7 +73,17 @@ def screen(
         taken |= {(other, direction) for other in slopes}
         span = spans[int(tests[band, direction][0].argmax())]
         findings.append(Finding(band, direction, streams, span, strength, pvalue))
-    return findings
+    return [replace(finding, streams=_nearest_streams(finding, findings)) for finding in findings]
+
+
+def _nearest_streams(finding: Finding, findings: list[Finding]) -> tuple[Stream, ...]:
+    """Leave a band between two peaks to the nearer; sharing it would force one timing on both."""
+
+    def owner(band: Band) -> Band:
+        peaks = [other.band for other in findings if other.band and band in other.streams]
+        return min(peaks, key=lambda peak: abs(peak.centre - band.centre))
+
+    return tuple(band for band in finding.streams if not band or owner(band) == finding.band)
 
 
 def _peak(profile: Mapping[Band, float], top: Band) -> tuple[tuple[Band, ...], list[Band]]:
