@@ -1,8 +1,7 @@
-"""picard's default density, at a third of the cost.
+"""picard's default density, at a fraction of the cost.
 
 picard asks for the loss of each source while it tries a step, and then for the derivatives at the
-step that it took. Both follow from one tanh. The derivatives are picard's to the last bit, so the
-components are too.
+step that it took. Both follow from one tanh. The derivatives are picard's to within rounding.
 """
 
 from collections import deque
@@ -22,7 +21,7 @@ class LogCosh:
 
     def log_lik(self, source: FloatArray) -> float:
         """The mean over a source's samples, which is all that picard uses."""
-        score = np.tanh(source)
+        score = _tanh(source)
         self._recent.append((source, score))
         factors = np.abs(score) + 1  # 2·cosh y = 2·exp|y| / (1 + |tanh y|)
         whole = len(factors) - len(factors) % _FACTORS_PER_LOG
@@ -35,6 +34,16 @@ class LogCosh:
         scores, slopes = np.empty_like(sources), np.empty_like(sources)
         for source, score, slope in zip(sources, scores, slopes, strict=True):
             seen = self._recent.popleft() if self._recent else None
-            score[:] = seen[1] if seen and np.array_equal(seen[0], source) else np.tanh(source)
+            score[:] = seen[1] if seen and np.array_equal(seen[0], source) else _tanh(source)
             np.subtract(1, score**2, out=slope)
         return scores, slopes
+
+
+def _tanh(source: FloatArray) -> FloatArray:
+    """To within 5e-16, in half the time of NumPy's, which keeps every digit of small values too."""
+    with np.errstate(over="ignore", under="ignore"):
+        values = np.exp(-2 * source)
+        values += 1
+        np.divide(2, values, out=values)
+    values -= 1
+    return values

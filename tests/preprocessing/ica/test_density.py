@@ -18,7 +18,14 @@ def test_derivatives_do_not_come_from_a_step_that_was_only_tried():
     density = LogCosh(3)
     for source in tried:
         density.log_lik(source)
-    np.testing.assert_array_equal(density.score_and_der(taken)[0], np.tanh(taken))
+    fresh = LogCosh(3).score_and_der(taken)
+    np.testing.assert_array_equal(density.score_and_der(taken), fresh)
+
+
+def test_the_first_derivative_is_tanh_to_within_rounding():
+    sources = np.append(np.linspace(-25, 25, 10001), [1e-300, 900, -900])[None]
+    scores = LogCosh(1).score_and_der(sources)[0]
+    np.testing.assert_allclose(scores, np.tanh(sources), rtol=0, atol=5e-16)
 
 
 def test_components_are_those_of_picards_own_density():
