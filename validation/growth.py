@@ -18,6 +18,8 @@ from validation.common import in_own_process, print_table
 from validation.signals import pink_noise
 
 _BASE = {"trials": 100, "channels": 8, "seconds": 2, "srate": 250}
+# By default a longer window also gets more frequencies, so one case holds their number.
+_CASES = [*((method, None) for method in METHOD_NAMES), ("negentropy", 12)]
 _COMMAND = "from effint.cli import main; assert main({!r}) == 0"
 
 
@@ -39,11 +41,13 @@ def recording(
     return Dataset.from_arrays(samples.astype(np.float32), srate, events=events)
 
 
-def _measure(method: str, **size: int) -> tuple[float, float]:
+def _measure(method: str, n_freqs: int | None, **size: int) -> tuple[float, float]:
     """The CPU seconds of a search of whole trials, and its peak MB beyond the samples."""
     dataset, seconds = recording(np.random.default_rng(0), **size), size["seconds"]
     window = (-0.25 * seconds, 0.75 * seconds - 2 / size["srate"])
-    search = partial(effint.find_intervals, dataset, "go", window, method, channels="all")
+    search = partial(
+        effint.find_intervals, dataset, "go", window, method, channels="all", n_freqs=n_freqs
+    )
     start = time.process_time()
     search()
     cpu = time.process_time() - start
@@ -56,11 +60,13 @@ def _measure(method: str, **size: int) -> tuple[float, float]:
 
 def methods() -> Iterator[list[str]]:
     """Each method's cost, and by what factors it grows with each of the sizes."""
-    for method in METHOD_NAMES:
-        cpu, peak = np.min([_measure(method, **_BASE) for _ in range(2)], axis=0)
-        grown = (_measure(method, **_BASE | {name: 10 * size}) for name, size in _BASE.items())
+    for method, n_freqs in _CASES:
+        measure = partial(_measure, method, n_freqs)
+        cpu, peak = np.min([measure(**_BASE) for _ in range(2)], axis=0)
+        grown = (measure(**_BASE | {name: 10 * size}) for name, size in _BASE.items())
         factors = (f"{more / cpu:.1f} x, {larger / peak:.1f} x" for more, larger in grown)
-        yield [method, f"{cpu:.2g} s, {peak:.1f} MB", *factors]
+        label = method + f", n_freqs={n_freqs}" * bool(n_freqs)
+        yield [label, f"{cpu:.2g} s, {peak:.1f} MB", *factors]
 
 
 def _write_noise(
