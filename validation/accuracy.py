@@ -80,7 +80,7 @@ def main() -> None:
         print(NO_DATA)
         return
     print_table(["real EEG, 128 Hz", *head], rows(seeds, METHODS[:2], read_set(SAMPLE).samples))
-    for method in METHODS[:2]:
+    for method in ("joint", *METHODS[:2]):
         result = effint.find_intervals(EPOCHED_SAMPLE, "square", method=method)
         table = effint.interval_quality(result, "rt")
         print_table([f"EEGLAB's sample, {method}", "median", "chance", "best"], quality_rows(table))

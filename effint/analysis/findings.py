@@ -158,7 +158,7 @@ def _trust(reliability: float) -> str:
     if np.isnan(reliability):
         return _UNKNOWN
     if reliability < TRUSTED:
-        return "Single trials' timing is mostly noise, so use only averages,"
+        return "Differences in timing between trials are mostly noise"
     return f"Single trials are timed {'reliably' if reliability >= _GOOD else 'only roughly'}"
 
 

@@ -10,18 +10,20 @@ from effint.analysis.held_out import HeldOut
 from effint.analysis.reaction_times import reaction_times
 from effint.analysis.surrogates import surrounding_span
 from effint.recordings.dataset_intervals import places_of, trials_of
-from tests.helpers import column_at, make_dataset
+from tests.helpers import column_at
 
 
 @pytest.fixture(scope="module")
-def noise():
-    dataset = make_dataset(srate=64.0, channels=24, seconds=64, ica=False)
-    return effint.find_intervals(dataset, "go", method="joint")
+def noise(demo_joint):
+    dataset = demo_joint.dataset.copy()
+    dataset.data = np.random.default_rng(0).normal(size=dataset.data.shape).astype(np.float32)
+    silent = tuple(replace(own, pvalue=0.5) for own in demo_joint.responses)
+    return replace(demo_joint, dataset=dataset, responses=silent)
 
 
 def test_interval_ersp_shows_the_demos_alpha_pause(demo_joint):
     column = column_at(demo_joint, "decrease", 10)
-    found = effint.interval_ersp(demo_joint, column, "stretch", n_surrogates=2)
+    found = effint.interval_ersp(demo_joint, column, "stretch", n_surrogates=1)
     row = np.abs(found.freqs - 10).argmin()
     assert found.erd_ers[row] < -60
     assert abs(found.chance[row, 50]) < 1.5
@@ -42,16 +44,16 @@ def test_a_trial_has_no_part_in_its_own_filter(demo_joint):
 
 def test_the_stored_filter_makes_a_response_of_noise_and_the_held_out_ones_do_not(noise):
     # Every trial at one time, so that the filter alone can make an effect.
-    edges = {"onset": 0.2, "latency": 0.4, "offset": 0.6}
-    response = replace(noise.responses[0], kind="evoked", band=(0.0, 10.0))
-    data = np.array(list(replace(trials_of(noise), unmixing=None).each_signal(13, 38)))
+    edges = {"onset": 0.2, "latency": 0.24, "offset": 0.28}
+    response = replace(noise.responses[0], kind="evoked", band=(0.0, 100.0))
+    data = np.array(list(replace(trials_of(noise), unmixing=None).each_signal(50, 70)))
     weights = np.linalg.svd(data.mean(axis=1), full_matrices=False)[0][:, 0]
     fixed = replace(
         noise,
         responses=(replace(response, filter=weights),),
         **{name: np.full((len(noise.onset), 1), time) for name, time in edges.items()},
     )
-    held_out = HeldOut.learn(fixed, [0], surrounding_span(fixed)).signals(13, 38)[0]
+    held_out = HeldOut.learn(fixed, [0], surrounding_span(fixed)).signals(50, 70)[0]
 
     def evoked_over_chance(trials):
         return np.mean(trials.mean(axis=0) ** 2) / (trials.var() / len(trials))

@@ -30,7 +30,8 @@ def ask(demo, tmp_path_factory):
 
 
 def test_the_menu_runs_joint_without_ica_and_shows_it(ask, tmp_path):
-    reply = records_of(ask("pop_effint", "events", ["stimulus"], "method", "joint")["result"])[0]
+    options = "events", ["stimulus"], "method", "joint", "window_ms", np.array([0, 700])
+    reply = records_of(ask("pop_effint", *options)["result"])[0]
     assert "decrease" in to_python(reply["text"])
     assert ask("pop_ploteffint", reply["record"])["picture"].shape[1:] == (1000, 3)
     (page := tmp_path / "r.html").write_text("mine")
@@ -46,7 +47,7 @@ def test_a_plugin_of_the_first_release_still_gets_its_record(ask):
 
 def test_the_plugins_functions_take_a_response_for_a_component(demo):
     EEG = eeglab.pop_epoch(demo, ["stimulus"], [-1, 2]).EEG
-    found = effint.find_intervals(EEG, "stimulus", method="joint", channels=["Fz", "C3", "O1"])
+    found = effint.find_intervals(EEG, "stimulus", method="joint", channels=["C3", "Cz"])
     number = column_at(found, "increase", 20) + 1
     options = {"freqs": [10, 20], "nfreqs": 2, "plotersp": "off", "plotitc": "off"}
     with for_files():

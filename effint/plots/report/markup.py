@@ -14,7 +14,8 @@ h1 { font-size: 1.6em; line-height: 1.25 } h3 { margin: 1em 0 0; font-size: 1em 
 h2 { margin-top: 1.6em; font-size: 1.25em; border-bottom: 1px solid #ccd3da }
 ul { padding-left: 1.3em } li { margin: .25em 0 } a { color: #1d4f91 }
 figure { margin: 1em 0 } figcaption, .small { font-size: .875em; color: #4a5560 }
-img { max-width: 100% } .wide { overflow-x: auto } .said { margin: 0 }
+img { max-width: 100% } .wide { overflow-x: auto } .wide img { min-width: 700px }
+.said { margin: 0 }
 .row { display: flex; flex-wrap: wrap; justify-content: center; break-inside: avoid }
 .row img { width: var(--share) }
 details { margin: .6em 0 } summary { cursor: pointer; font-weight: 600 }

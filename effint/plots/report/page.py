@@ -164,4 +164,4 @@ class _Page:
         tested = f" with p < {ALPHA}" * self.method.is_tested
         caption = f"The share of trials whose interval{tested} covers each time."
         picture = image(pixels_of(plot_coverage(self.result)), caption)
-        return tag("figure", picture, tag("figcaption", caption))
+        return tag("figure", tag("div", picture, class_="wide"), tag("figcaption", caption))

@@ -25,6 +25,7 @@ def signal_table(result: DatasetIntervals, columns: Sequence[int]) -> Markup:
     head[3] += f" with p < {ALPHA}" * bool(np.isfinite(result.pvalue).any())
     head += ["Kind", "Corrected p", "Reliability"] * bool(result.responses)
     rows, labels, artefacts = [], classed_labels(result), artefacts_of(result)
+    has_doubts = any(artefacts[column] for column in columns)
     for column in columns:
         timed = np.isfinite(result.onset[:, column])
         edges = (edge[timed, column] for edge in (result.onset, result.offset))
@@ -42,8 +43,8 @@ def signal_table(result: DatasetIntervals, columns: Sequence[int]) -> Markup:
                 f"{own.reliability:.2f}" if own.responds and np.isfinite(own.reliability) else "–",
             ]
         doubt = artefacts[column]
-        rows.append(row + [doubt.kind if doubt else ""] * any(artefacts))
-    return table(head + ["Artefact"] * any(artefacts), rows)
+        rows.append(row + [doubt.kind if doubt else ""] * has_doubts)
+    return table(head + ["Artefact"] * has_doubts, rows)
 
 
 def quality_table(result: DatasetIntervals, quality: "pd.DataFrame") -> Markup:
