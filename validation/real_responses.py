@@ -11,7 +11,6 @@ from matlab_bridge import read_set
 from validation.common import DATA, SAMPLE
 
 Span = tuple[float, float]
-RECORDINGS = ("attention", "motor_hand", "flicker_05", "screen_20hz", "oddball_1")
 # In seconds: how far before the stimulus a marker is put, the epoch, and the window.
 _DESIGNS: dict[str, tuple[Span, Span, Span]] = {
     "attention": ((0.0, 0.3), (-0.8, 1.6), (0.0, 1.2)),
@@ -41,6 +40,12 @@ class Cut(NamedTuple):
     sfreq: float
     tmin: float
     window: Span
+
+
+def recording_names() -> list[str]:
+    """Those that are there. A file's name starts with its kind, such as ``oddball_``."""
+    files = [path.stem for kind in _DESIGNS for path in sorted(DATA.glob(f"timing/{kind}_*.npz"))]
+    return ["attention"] * SAMPLE.exists() + files
 
 
 @cache

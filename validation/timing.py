@@ -12,14 +12,15 @@ import numpy as np
 
 import effint
 from effint._support.numbers import FloatArray
+from effint.intervals.responses import ALPHA
 from validation import real_responses as real
 from validation.common import NO_DATA, SAMPLE, print_table
-from validation.real_responses import RECORDINGS, Cut, Span, agreement
+from validation.real_responses import Cut, Span, agreement
 from validation.timing_peers import hidden_patterns, woody
 
 Timer = Callable[[FloatArray, float, float, Span], FloatArray]
 PARTS = ("timing", "peers", "alarms", "sample")
-ALPHA = 0.05
+RECORDINGS = real.recording_names()
 
 
 def joint(cut: Cut) -> effint.Intervals:
@@ -44,6 +45,8 @@ def _row(name: str, values: list[float], last: str = "", form: str = "{:.2f}") -
 
 
 def _reaction(timer: Timer) -> str:
+    if not SAMPLE.exists():
+        return ""
     truth = np.asarray(real.recording("attention").reaction)
     return f"{agreement(timer(*real.as_recorded('attention')), truth):.2f}"
 
@@ -76,7 +79,7 @@ def peer_rows(seeds: range) -> Iterator[list[str]]:
         yield _row(label, list(map(float, means)), _reaction(timer))
     counts = [len(real.recording(name).stimuli) for name in RECORDINGS]
     limits = [1.645 / np.sqrt(count - 1) for count in counts]
-    yield _row("chance, 95th percentile of one run", limits, f"{limits[0]:.2f}")
+    yield _row("chance, 95th percentile of one run", limits, f"{limits[0]:.2f}" * SAMPLE.exists())
 
 
 def alarm_rows(seeds: range) -> Iterator[list[str]]:
@@ -100,7 +103,7 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=40, help="of invented markers, for each")
     args = parser.parse_args()
     parts, first = args.parts or PARTS, args.first_seed
-    if not SAMPLE.exists():
+    if not RECORDINGS:
         print(NO_DATA)
         return
     warnings.simplefilter("ignore", effint.EffintWarning)
@@ -110,7 +113,7 @@ def main() -> None:
             print_table(["Spearman's ρ", *head, "reaction time"], rows(seeds))
     if "alarms" in parts:
         print_table(["invented markers", *head], alarm_rows(range(first, first + args.draws)))
-    if "sample" in parts:
+    if "sample" in parts and SAMPLE.exists():
         summary = effint.find_intervals(SAMPLE, "square", method="joint").summary()
         print("\n" + summary.drop(columns="band").round(3).to_string(index=False))
 
