@@ -13,7 +13,9 @@ from effint.intervals.joint.sources import Source
 from effint.intervals.joint.timers import Timed, Timer
 from effint.intervals.responses import TAILS
 
-_EDGE_BLUR = 0.05  # of the duration: a trial's own shape is never quite the template's
+# A trial's own shape is never quite the template's, so its edges are unsure by this share of the
+# duration. A rhythm is timed by its edges, but a wave by its peaks, which lie away from them.
+_RHYTHM_BLUR, _WAVE_BLUR = 0.05, 0.1
 
 Arrays = dict[str, FloatArray]
 
@@ -51,7 +53,8 @@ def measure(
         timer, own, origin = learned.timers[group], timed[group], learned.origins[group]
         means = own.posteriors @ grid
         shifts, (onset, offset) = means - origin, shared.edges
-        low, high = _bounds(own.posteriors, grid, _EDGE_BLUR * (offset - onset)) - origin
+        blur = (_RHYTHM_BLUR if finding.band else _WAVE_BLUR) * (offset - onset)
+        low, high = _bounds(own.posteriors, grid, blur) - origin
         low, high = np.minimum(low, shifts), np.maximum(high, shifts)
         times = {
             "onset": onset + shifts, "onset_low": onset + low, "onset_high": onset + high,

@@ -22,8 +22,9 @@ from effint.intervals.joint.timers import Background
 from effint.intervals.likelihood.search import SignalModel
 from effint.intervals.responses import ALPHA, KINDS, Response, split_half_reliability
 
-_FOLDS = 5  # each learns from 80% of the trials; more folds cost time and gain next to nothing
-STEPS = _FOLDS + 2  # of progress: all trials, each fold, and the free edges
+# Few trials can spare only a tenth at a time. Many can spare a fifth, which takes half as long.
+_MOST_FOLDS, _FEWEST_FOLDS, _FEW_TRIALS = 10, 5, 60
+STEPS = _MOST_FOLDS + 2  # of progress: all trials, the folds, and the free edges
 _MOST_LEARNED = 400  # trials; more sharpen a template little, and cost time in proportion
 _BATCH = 100  # trials that are measured at once, which bounds the memory
 
@@ -64,19 +65,20 @@ def learn_model(
     epochs, everyone = data.epochs, np.arange(len(data.epochs))
     taken = np.unique(np.linspace(0, len(epochs) - 1, _MOST_LEARNED).round().astype(np.int64))
     plan, whole = _learn_from_all(data, taken, frame)
+    count = _MOST_FOLDS if len(epochs) <= _FEW_TRIALS else _FEWEST_FOLDS
     advance(1)
 
     def work(fold: int) -> _Fold:
-        others = np.flatnonzero(np.arange(len(taken)) % _FOLDS != fold)
+        others = np.flatnonzero(np.arange(len(taken)) % count != fold)
         known = epochs.take(taken[others])
         learned = Learned.learn(known, Background.learn(known, plan.streams, frame), plan)
         learned = learned.like(whole, whole.shifts[:, others])
-        unseen = np.union1d(taken[fold::_FOLDS], np.setdiff1d(everyone, taken)[fold::_FOLDS])
+        unseen = np.union1d(taken[fold::count], np.setdiff1d(everyone, taken)[fold::count])
         measured = _in_batches(epochs.take(unseen), learned, plan, whole)
-        advance(1)
+        advance(_MOST_FOLDS // count)
         return _Fold(taken[others], unseen, learned.sources, measured)
 
-    folds = map_threads(work, range(_FOLDS))
+    folds = map_threads(work, range(count))
     order = np.concatenate([fold.unseen for fold in folds])
 
     def finish(column: int) -> tuple[Column, FloatArray]:
