@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from effint._support.untyped import Keywords
 from effint.intervals.registry import method_for
 from effint.intervals.result import without_evidence
 from effint.intervals.settings import DEFAULT_WINDOW
 from effint.recordings.beside import with_tables
 from effint.recordings.choosing import report_left_out, select_signals, select_trials
 from effint.recordings.dataset_intervals import DatasetIntervals, describe_trials
-from effint.recordings.events import Places
+from effint.recordings.events import EventTypes, Places
 from effint.recordings.pooling import on_channels, response_signals
 from effint.recordings.run_settings import Settings
 from effint.recordings.steps import with_steps
@@ -22,8 +23,8 @@ from matlab_bridge import Dataset
 
 
 def find_intervals(
-    source: Any,
-    events: Any = None,
+    source: object,
+    events: EventTypes | None = None,
     window: tuple[float, float] = DEFAULT_WINDOW,
     method: str = "negentropy",
     *,
@@ -94,7 +95,7 @@ def find_intervals(
     0    Fz      True  increase
     1    O1      True  decrease
     """
-    choices: dict[str, Any] = {"events": events, "channels": channels, "components": components}
+    choices: Keywords = {"events": events, "channels": channels, "components": components}
     choices |= {"where": where, "event_table": event_table, "keep_marked": keep_marked}
     settings = Settings(window, method, ica=ica, new_ica=new_ica, seed=seed, **choices, **options)
     dataset = with_steps(with_tables(source, settings), settings)

@@ -5,19 +5,18 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from effint.errors import InputError
 
 
-def one_of(name: str, value: Any, allowed: Sequence[str]) -> str:
+def one_of(name: str, value: object, allowed: Sequence[str]) -> str:
     """One of several words."""
     if not isinstance(value, str) or value not in allowed:
         raise InputError(f"{name} is {value!r}; it must be one of {', '.join(allowed)}.")
     return value
 
 
-def finite(name: str, value: Any) -> float:
+def finite(name: str, value: object) -> float:
     """One finite number."""
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
@@ -26,21 +25,21 @@ def finite(name: str, value: Any) -> float:
     return float(value)
 
 
-def positive(name: str, value: Any) -> float:
+def positive(name: str, value: object) -> float:
     """One number above zero."""
     if (number := finite(name, value)) <= 0:
         raise InputError(f"{name} is {number:g}; it must be above 0.")
     return number
 
 
-def whole(name: str, value: Any, lowest: int = 1) -> int:
+def whole(name: str, value: object, lowest: int = 1) -> int:
     """One whole number."""
     if (number := finite(name, value)) < lowest or not number.is_integer():
         raise InputError(f"{name} is {number:g}; it must be a whole number from {lowest}.")
     return int(number)
 
 
-def as_list(value: Any) -> list[Any]:
+def as_list(value: object) -> list[Any]:
     """The plain Python items of a sequence, an array or a single value."""
     if isinstance(value, np.ndarray):
         value = value.ravel().tolist()
@@ -48,14 +47,14 @@ def as_list(value: Any) -> list[Any]:
     return [item.item() if isinstance(item, np.generic) else item for item in items]
 
 
-def numbers(name: str, value: Any) -> tuple[float, ...]:
+def numbers(name: str, value: object) -> tuple[float, ...]:
     """One or more finite numbers."""
     if not (items := as_list(value)):
         raise InputError(f"{name} is empty; give one or more numbers.")
     return tuple(finite(name, item) for item in items)
 
 
-def span(name: str, value: Any, unit: str = "s") -> tuple[float, float]:
+def span(name: str, value: object, unit: str = "s") -> tuple[float, float]:
     """A start and a later end."""
     ends = numbers(name, value)
     if len(ends) != 2 or ends[0] >= ends[1]:
@@ -64,7 +63,7 @@ def span(name: str, value: Any, unit: str = "s") -> tuple[float, float]:
     return ends[0], ends[1]
 
 
-def real_array(name: str, value: Any, *axes: str) -> NDArray[Any]:
+def real_array(name: str, value: object, *axes: str) -> np.ndarray:
     """Real numbers with the named axes, not copied. Masked values become NaN."""
     layout = f"({', '.join(axes)}{',' * (len(axes) == 1)})"
     if isinstance(value, np.ma.MaskedArray):

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
+from effint._support.untyped import Keywords
 from effint.errors import InputError
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 # Division by zero gives Inf, as in NumPy, and nothing calls a kernel from C.
@@ -25,7 +26,7 @@ def kernel(function: Function) -> Function:
     """
     from numba import njit
 
-    options: dict[str, Any] = {"nogil": True, **_OPTIONS}
+    options: Keywords = {"nogil": True, **_OPTIONS}
     try:
         return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no writable folder for its cache

@@ -1,7 +1,5 @@
 """Number conventions and array types shared by all packages."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -11,7 +9,7 @@ BoolArray = NDArray[np.bool_]
 ComplexArray = NDArray[np.complex128]
 
 
-def round_half_away(values: ArrayLike) -> Any:
+def round_half_away(values: ArrayLike) -> FloatArray:
     """Round as MATLAB does: halves go away from zero. The result is still floating point."""
     values = np.asarray(values, dtype=np.float64)
     whole = np.trunc(values)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +11,12 @@ import numpy as np
 
 from effint._support import checks as check
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Keywords
 from effint.analysis.held_out import HeldOut
 from effint.analysis.surrogates import search_surrogates, surrounding_span, time_surrogates
 from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import get_method
+from effint.intervals.result import Intervals
 from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
 from effint.timefreq.baseline import decibels
 from effint.timefreq.trial_ersp import TrialErsp, mean_of_finite, trial_ersp
@@ -111,13 +113,15 @@ def interval_ersp(
         raise InputError(
             f"Column {signal} of the result, which has {len(result.signals)}, has no intervals."
         )
-    options: dict[str, Any] = {"cycles": cycles, "freqs": freqs, "n_freqs": n_freqs}
+    options: Keywords = {"cycles": cycles, "freqs": freqs, "n_freqs": n_freqs}
     first, _ = surrounding_span(result)
     data, surrogates = _with_surrogates(result, signal, count, seed)
     typical = float(np.nanmedian(result.duration[:, signal]))
     times = np.linspace(-0.5, 1.5, _N_TIMES) * (typical if align == "onset" else 1)
 
-    def measure(trials: FloatArray, onset: FloatArray, duration: FloatArray) -> tuple[Any, ...]:
+    def measure(
+        trials: FloatArray, onset: FloatArray, duration: FloatArray
+    ) -> tuple[FloatArray, ...]:
         maps = pooled_ersp(trials, result.dataset.srate, first, baseline=baseline, **options)
         scale = duration[:, None] if align == "stretch" else 1
         aligned = _sample(maps, onset[:, None] + scale * times)
@@ -166,7 +170,9 @@ def _with_surrogates(
     return data, ((noise[:, k], found.onset[:, k], found.duration[:, k]) for k in alike)
 
 
-def _like_for_like(result: DatasetIntervals, signal: int, count: int, seed: int) -> tuple[Any, ...]:
+def _like_for_like(
+    result: DatasetIntervals, signal: int, count: int, seed: int
+) -> tuple[Intervals, FloatArray, Iterable[int]]:
     """Surrogates and their intervals; for likelihood, those in the same band and direction."""
     method = get_method(result.method)
     if not (method.is_tested and "freqs" in method.settings):

@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Keywords
 from effint.errors import InputError
 from effint.intervals.find import method_for_arrays
 from effint.intervals.registry import get_method
 from effint.intervals.result import Intervals
 from effint.intervals.settings import DEFAULT_WINDOW, Search
 from effint.intervals.trials import Trials
+
+if TYPE_CHECKING:
+    import mne
+
 
 _FEATURES = ("onset", "offset", "duration", "score", "power_db")
 
@@ -64,12 +71,14 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
         self.sfreq, self.tmin, self.window, self.method = sfreq, tmin, window, method
         self.freqs, self.min_length, self.baseline = freqs, min_length, baseline
 
-    def fit(self, X: Any, y: Any = None) -> IntervalFeatures:
+    def fit(self, X: ArrayLike | mne.BaseEpochs, y: object = None) -> IntervalFeatures:
         """Learn from these trials. The labels are not used."""
         self.fit_transform(X)
         return self
 
-    def fit_transform(self, X: Any, y: Any = None, **_: Any) -> FloatArray:
+    def fit_transform(
+        self, X: ArrayLike | mne.BaseEpochs, y: object = None, **_: object
+    ) -> FloatArray:
         """Learn from these trials, and return their features."""
         trials, search = self._read(X)
         self.layout_ = _layout(trials)
@@ -78,7 +87,7 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
         self.medians_ = np.ma.median(np.ma.masked_invalid(features), axis=0).filled(0.0)
         return np.where(np.isfinite(features), features, self.medians_)
 
-    def transform(self, X: Any) -> FloatArray:
+    def transform(self, X: ArrayLike | mne.BaseEpochs) -> FloatArray:
         """Return (trials, 5 · signals)."""
         check_is_fitted(self)
         trials, search = self._read(X)
@@ -93,7 +102,9 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
         features = _features(trials, found)
         return np.where(np.isfinite(features), features, self.medians_)
 
-    def get_feature_names_out(self, input_features: Any = None) -> Any:
+    def get_feature_names_out(
+        self, input_features: Sequence[str] | None = None
+    ) -> NDArray[np.object_]:
         """Name the columns; ``input_features`` may name the signals."""
         check_is_fitted(self)
         pools, count = get_method(self.method).pools_signals, len(self.medians_) // len(_FEATURES)
@@ -101,12 +112,12 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
         signals = numbered if input_features is None or pools else input_features
         return np.array([f"{s}_{name}" for s in signals for name in _FEATURES], dtype=object)
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
         return tags
 
-    def _read(self, X: Any) -> tuple[Trials, Search]:
+    def _read(self, X: ArrayLike | mne.BaseEpochs) -> tuple[Trials, Search]:
         sfreq, tmin = self.sfreq, self.tmin
         if (
             isinstance(X, list) and X and hasattr(X[0], "get_data")
@@ -114,10 +125,11 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
             sfreq, tmin = X[0].info["sfreq"], X[0].tmin
             X = np.concatenate([epoch.get_data(verbose="error") for epoch in X])
         elif hasattr(X, "get_data"):
-            sfreq, tmin, X = X.info["sfreq"], X.tmin, X.get_data(verbose="error")
+            epochs = cast("mne.BaseEpochs", X)
+            sfreq, tmin, X = epochs.info["sfreq"], epochs.tmin, epochs.get_data(verbose="error")
         if sfreq is None or tmin is None:
             raise InputError("IntervalFeatures needs sfreq and tmin, unless it gets mne.Epochs.")
-        options: dict[str, Any] = {n: getattr(self, n) for n in ("freqs", "min_length", "baseline")}
+        options: Keywords = {n: getattr(self, n) for n in ("freqs", "min_length", "baseline")}
         return Trials.from_array(X, sfreq, tmin), Search(self.window, self.method, **options)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from effint.analysis.surrogates import search_surrogates
 from effint.errors import InputError
 from effint.intervals.registry import get_method
 from effint.recordings.dataset_intervals import DatasetIntervals, places_of
+from effint.recordings.events import EventTypes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,7 @@ _MOST_PAIRED = 1000
 
 
 def interval_quality(
-    result: DatasetIntervals, response_events: Any = None, *, seed: int = 0
+    result: DatasetIntervals, response_events: EventTypes | None = None, *, seed: int = 0
 ) -> pd.DataFrame:
     """Return a row of quality criteria for each signal.
 
@@ -70,7 +71,7 @@ def interval_quality(
     criteria = _Criteria(result, reactions)
     real = list(map(criteria, result.onset.T, result.offset.T))
     chances = _by_chance(result, criteria, seed)
-    table: dict[str, Any] = {"signal": result.signals, "label": result.labels}
+    table: dict[str, object] = {"signal": result.signals, "label": result.labels}
     for name in real[0]:
         drawn = pd.DataFrame([[draw[name] for draw in own] for own in chances])
         table[name] = [own[name] for own in real]

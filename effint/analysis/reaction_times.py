@@ -1,15 +1,13 @@
 """Each trial's reaction time."""
 
-from typing import Any
-
 import numpy as np
 
-from effint._support.numbers import FloatArray
+from effint._support.numbers import BoolArray, FloatArray
 from effint.recordings.dataset_intervals import DatasetIntervals, places_of
-from effint.recordings.events import NO_EVENT, events_of_types, type_names
+from effint.recordings.events import NO_EVENT, EventTypes, events_of_types, type_names
 
 
-def reaction_times(result: DatasetIntervals, response_events: Any) -> FloatArray:
+def reaction_times(result: DatasetIntervals, response_events: EventTypes | None) -> FloatArray:
     """Seconds to the first response after each trial's event; NaN if there is none.
 
     A response must come before the next event of the trials' types, in the same unbroken data.
@@ -20,7 +18,7 @@ def reaction_times(result: DatasetIntervals, response_events: Any) -> FloatArray
     is_stimulus = np.isin(dataset.event_types, list(set(result.event_types))) & ~is_response
     own = np.where(places.events == NO_EVENT, places.anchors, np.append(samples, 0)[places.events])
 
-    def first_after(marked: Any) -> FloatArray:
+    def first_after(marked: BoolArray) -> FloatArray:
         later = np.append(np.sort(samples[marked & np.isfinite(samples)]), np.inf)
         return later[np.searchsorted(later[:-1], own, side="right")]
 

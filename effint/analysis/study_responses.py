@@ -1,11 +1,12 @@
 """The group summary where each recording has found its own responses, which must be matched."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Document
 from effint.analysis.contrasts.columns import Column, columns_of
 from effint.analysis.contrasts.matching import match_columns
 from effint.analysis.study_summary import Cell, group_cells, summarise, summary_columns
@@ -13,7 +14,6 @@ from effint.intervals.responses import Response
 from effint.recordings.dataset_intervals import DatasetIntervals
 from matlab_bridge.dataset.positions import channel_positions
 
-Notes = dict[str, Any]
 _NAMING = ("response", "description", "artefact")
 _EDGES = ("onset_ms", "offset_ms")
 _MATCH_NAMES = (
@@ -34,11 +34,11 @@ class GroupResponses(NamedTuple):
     """All that a study's recordings have in common."""
 
     responses: list[GroupResponse]
-    matches: dict[str, list[Any]]  # a table with a row for each response of each recording
+    matches: dict[str, list[str | float]]  # a table with a row for each response of each recording
     subjects: int
 
 
-def describe_responses(result: DatasetIntervals) -> Notes:
+def describe_responses(result: DatasetIntervals) -> Document:
     """What the summary needs of one result, in types that JSON has."""
     places = zip(result.dataset.channel_labels, channel_positions(result.dataset), strict=True)
     columns = [
@@ -55,7 +55,7 @@ def describe_responses(result: DatasetIntervals) -> Notes:
     return {"columns": columns, "positions": positions}
 
 
-def group_responses(files: Sequence[tuple[str, dict[str, str], Notes]]) -> GroupResponses:
+def group_responses(files: Sequence[tuple[str, dict[str, str], Document]]) -> GroupResponses:
     """Match the responses of (name, design, notes) of files, and pool each match by subject."""
     noted = [notes["columns"] for _, _, notes in files]
     columns = [list(map(_column, own)) for own in noted]
@@ -79,9 +79,9 @@ def group_responses(files: Sequence[tuple[str, dict[str, str], Notes]]) -> Group
     return GroupResponses(responses, dict(table), len(set(subjects)))
 
 
-def response_columns(group: GroupResponses) -> dict[str, list[Any]]:
+def response_columns(group: GroupResponses) -> dict[str, list[str | float]]:
     """A row for each matched response and cell."""
-    table: dict[str, list[Any]] = {name: [] for name in _NAMING}
+    table: dict[str, list[str | float]] = {name: [] for name in _NAMING}
     for column, cells, *_ in group.responses:
         naming = zip(_NAMING, (column.label, column.description, column.artefact), strict=True)
         own = {name: [text] * len(cells) for name, text in naming} | summary_columns(cells)
@@ -90,6 +90,6 @@ def response_columns(group: GroupResponses) -> dict[str, list[Any]]:
     return table
 
 
-def _column(noted: Notes) -> Column:
+def _column(noted: Document) -> Column:
     column = Column(*(noted[name] for name in Column._fields))
     return column._replace(response=Response(**noted["response"]))

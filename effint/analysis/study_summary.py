@@ -1,11 +1,12 @@
 """The group summary: each file's intervals in a few numbers, and their means over subjects."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Document
 from effint.recordings.dataset_intervals import DatasetIntervals
 
 BINS = 100
@@ -22,7 +23,7 @@ class Cell(NamedTuple):
     coverage: FloatArray  # (subjects, BINS): the share of intervals that cover each time
 
 
-def summarise(result: DatasetIntervals, column: int | None = None) -> dict[str, dict[str, Any]]:
+def summarise(result: DatasetIntervals, column: int | None = None) -> dict[str, Document]:
     """Describe each event type's intervals: one column's, or all that lack a p of 0.05 or more."""
     edges, summary = np.linspace(*result.window, BINS + 1), {}
     for kind in dict.fromkeys(result.event_types):
@@ -42,9 +43,9 @@ def summarise(result: DatasetIntervals, column: int | None = None) -> dict[str, 
     return summary
 
 
-def group_cells(files: Iterable[tuple[str, dict[str, str], dict[str, Any]]]) -> list[Cell]:
+def group_cells(files: Iterable[tuple[str, dict[str, str], Document]]) -> list[Cell]:
     """Pool (name, design, summary) of files by subject. A file without one is its own subject."""
-    cells: dict[tuple[str, str, str], dict[str, list[dict[str, Any]]]] = {}
+    cells: dict[tuple[str, str, str], dict[str, list[Document]]] = {}
     for name, design, summary in files:
         for kind, numbers in summary.items():
             subjects = cells.setdefault((design["group"], design["condition"], kind), {})
@@ -52,11 +53,11 @@ def group_cells(files: Iterable[tuple[str, dict[str, str], dict[str, Any]]]) -> 
     return [_cell(key, list(subjects.values())) for key, subjects in sorted(cells.items())]
 
 
-def summary_columns(cells: list[Cell]) -> dict[str, list[Any]]:
+def summary_columns(cells: list[Cell]) -> dict[str, list[str | float]]:
     """A row for each cell: the mean and SD, over subjects, of their median intervals."""
     rows = []
     for cell in cells:
-        row: dict[str, Any] = dict(zip(("group", "condition", "event_type"), cell.key, strict=True))
+        row: Document = dict(zip(("group", "condition", "event_type"), cell.key, strict=True))
         row |= {"subjects": len(cell.medians), "searched": cell.searched, "intervals": cell.counted}
         for name, values in zip(_MEASURES, cell.medians.T, strict=True):
             values = values[np.isfinite(values)]
@@ -66,7 +67,7 @@ def summary_columns(cells: list[Cell]) -> dict[str, list[Any]]:
     return {name: [row[name] for row in rows] for name in rows[0]}
 
 
-def _cell(key: tuple[str, str, str], subjects: list[list[dict[str, Any]]]) -> Cell:
+def _cell(key: tuple[str, str, str], subjects: list[list[Document]]) -> Cell:
     def totals(name: str, weight: str | None = None) -> FloatArray:
         return np.array(
             [sum(np.array(f[name]) * (f[weight] if weight else 1) for f in own) for own in subjects]

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -34,12 +33,13 @@ def surrounding_span(result: DatasetIntervals) -> tuple[int, int]:
 
 
 def search_surrogates(
-    result: DatasetIntervals, columns: IntArray, seed: int, **changes: Any
+    result: DatasetIntervals, columns: IntArray, seed: int, freqs: tuple[float, float] | None = None
 ) -> tuple[Intervals, FloatArray]:
     """Search copies of these columns' signals whose Fourier phases are random.
 
     Each trial keeps its spectrum, and loses all that is tied to a time. Returns the intervals, and
-    the surrogates (trials, columns, samples) over `surrounding_span`.
+    the surrogates (trials, columns, samples) over `surrounding_span`. ``freqs`` replaces the
+    result's own range.
     """
     rng, (first, last) = np.random.default_rng(seed), surrounding_span(result)
     signals = trials_of(result).only(columns).each_signal(first, last)
@@ -50,7 +50,9 @@ def search_surrogates(
     events = [{"type": "zero", "latency": latency} for latency in zeros]
     dataset = Dataset.from_arrays(data.transpose(1, 2, 0), srate, xmin=first / srate, events=events)
     types = ("zero",) if get_method(result.method).follows_events else None
-    settings = replace(result.run_settings.search_alone(), events=types, channels="all", **changes)
+    settings = replace(result.run_settings.search_alone(), events=types, channels="all")
+    if freqs:
+        settings = replace(settings, freqs=freqs)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EffintWarning)  # the real search has given them
         return analyse(dataset, settings), data

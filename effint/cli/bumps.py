@@ -1,7 +1,7 @@
 """``effint bumps``."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING
 
 from effint._support.numbers import FloatArray
 from effint.cli import companion
@@ -9,6 +9,10 @@ from effint.cli.flags.bumps import VIEW_SECONDS
 from effint.companions import bumps
 from effint.plots.bumps import plot_bumps
 from effint.recordings.stretches import Stretch
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
 def run(args: argparse.Namespace) -> int:
@@ -24,7 +28,9 @@ def run(args: argparse.Namespace) -> int:
     def read(stretch: Stretch, column: int) -> tuple[FloatArray, FloatArray | None]:
         return analysis.read(stretch, column), analysis.read(resting, column) if resting else None
 
-    def work(stretch: Stretch, column: int) -> Any:
+    def work(
+        stretch: Stretch, column: int
+    ) -> tuple["pd.DataFrame", "pd.DataFrame", "pd.DataFrame", float]:
         signal, rest = read(stretch, column)
         model = bumps.fit_bumps(signal, srate, freqs=args.freqs, reference=rest)
         if args.templates == "published":
@@ -48,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         + ", ".join(f"{counts.get(k, 0)} {k}" for k in ("spike_wave", "sharp_slow_wave", "spindle"))
     )
 
-    def draw() -> Any:
+    def draw() -> "Figure":
         stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         here = [own for own in done if own[0] == stretch] or done
         stretch, column, own = max(here, key=lambda one: len(one[2][1]))  # the most discharges

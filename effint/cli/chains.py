@@ -2,18 +2,23 @@
 
 import argparse
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effint._support.checks import span
 from effint._support.jit import map_threads
+from effint._support.numbers import FloatArray
 from effint.cli import companion
 from effint.cli.flags.chains import VIEW_SECONDS
-from effint.companions.extrema import compare_conditions, trace_chains
+from effint.companions.extrema import Chains, compare_conditions, trace_chains
 from effint.errors import InputError
 from effint.plots.companions import plot_chains
 from effint.recordings.events import choose_trials, events_of_types, type_names
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 
 def run(args: argparse.Namespace) -> int:
@@ -25,10 +30,10 @@ def run(args: argparse.Namespace) -> int:
     analysis.settings |= {key: getattr(args, key) for key in keys if getattr(args, key)}
     shown = analysis.view(VIEW_SECONDS) if args.figure else None
 
-    def trace(signal: Any) -> Any:
+    def trace(signal: FloatArray) -> Chains:
         return trace_chains(signal, analysis.dataset.srate, freqs=args.freqs, wavelet=args.wavelet)
 
-    def work(stretch: Any, column: int) -> Any:
+    def work(stretch: companion.Stretch, column: int) -> tuple["pd.DataFrame", "pd.DataFrame"]:
         found = trace(analysis.read(stretch, column))
         areas = found.areas.assign(network=found.areas["network"] + 1)
         for name in ("chains", "neighbours"):
@@ -49,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         print("The window (first) against the baseline (second), in all chosen signals:")
         print(comparison.to_string(index=False, float_format="{:.3g}".format))
 
-    def draw() -> Any:
+    def draw() -> "Figure":
         stretch, start, end = shown or analysis.view(VIEW_SECONDS)
         column = done[0][1]
         found = trace(analysis.read(stretch, column))
@@ -64,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     return analysis.finish(tables, events, draw, {args.areas_csv: companion.csv_writer(areas)})
 
 
-def _compare(analysis: companion.Analysis, trace: Callable[[Any], Any]) -> Any:
+def _compare(analysis: companion.Analysis, trace: Callable[[FloatArray], Chains]) -> "pd.DataFrame":
     """Each span is cut out and traced alone, so that both lose the same to the cone."""
 
     args, dataset = analysis.args, analysis.dataset

@@ -3,11 +3,12 @@
 import argparse
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from effint._support.checks import span
+from effint._support.numbers import FloatArray
 from effint.analysis.detected_events import DetectedEvents
 from effint.errors import InputError
 from effint.plots.figures import check_figure_path, figure_writer
@@ -82,7 +83,7 @@ class Analysis:
         """Work on each signal in each stretch, in parallel. Unusable ones are left out."""
         return each_stretch(work, self.stretches, columns)
 
-    def read(self, stretch: Stretch, column: int) -> Any:
+    def read(self, stretch: Stretch, column: int) -> FloatArray:
         """One signal's samples in a stretch."""
         return stretch.read(self.samples.only(slice(column, column + 1)))[0]
 
@@ -107,7 +108,7 @@ class Analysis:
 
         frames = []
         for stretch, column, frame in parts:
-            own: dict[str, Any] = {"epoch": stretch.epoch + 1} if self.dataset.is_epoched else {}
+            own: dict[str, object] = {"epoch": stretch.epoch + 1} if self.dataset.is_epoched else {}
             if column is not None:
                 own[self.signals.kind] = self.signals.indices[column] + 1
                 own["label"] = self.signals.labels[column]
@@ -121,8 +122,8 @@ class Analysis:
         return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
 
     def events(
-        self, table: "pd.DataFrame", types: Any, start: str, stop: str | None = None
-    ) -> list[dict[str, Any]]:
+        self, table: "pd.DataFrame", types: object, start: str, stop: str | None = None
+    ) -> list[dict[str, object]]:
         """An event for each row of a `table`, with its signal's label if it has one."""
         dataset, per_ms = self.dataset, self.dataset.srate / 1000
         zeros = (table.get("epoch", 1) - 1) * dataset.pnts + 1

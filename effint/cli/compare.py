@@ -4,7 +4,6 @@ import argparse
 import json
 import math
 from dataclasses import asdict
-from typing import Any
 
 from effint.cli.given import given_settings
 from effint.eeglab.compare import compare_export
@@ -53,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     return int(not comparison.agrees)
 
 
-def _finite(value: Any) -> Any:
+def _finite(value: object) -> object:
     """JSON has no NaN or infinity."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}

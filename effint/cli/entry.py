@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
 
 from effint._support.version import __version__
 from effint.errors import EffintWarning, InputError
@@ -78,7 +77,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"effint: warning: {message}", file=sys.stderr)
 
 

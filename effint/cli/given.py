@@ -1,8 +1,8 @@
 """What the user asked for, in a settings file and in flags."""
 
 import argparse
-from typing import Any
 
+from effint._support.untyped import Document
 from effint.storage.settings_file import KEYS, overridden, read_settings_file
 
 DEFAULT_METHOD_NOTE = (
@@ -11,7 +11,7 @@ DEFAULT_METHOD_NOTE = (
 )
 
 
-def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+def given_settings(args: argparse.Namespace) -> Document:
     """The settings file's values, overridden by the flags."""
 
     flags = {key: value for key, value in vars(args).items() if key in KEYS}

@@ -4,8 +4,9 @@ import argparse
 import sys
 import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,13 +28,16 @@ from effint.recordings.beside import tables_of, with_tables
 from effint.recordings.choosing import uses_ica
 from effint.recordings.classes import describe_classes
 from effint.recordings.dataset_intervals import DatasetIntervals, classes_of, places_of
-from effint.recordings.events import events_of_types, type_names
+from effint.recordings.events import EventTypes, events_of_types, type_names
 from effint.recordings.left_out import describe_left_out
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
 from effint.recordings.steps import with_steps
 from effint.storage.outputs import check_outputs, write_outputs
 from effint.storage.record import dataset_with_result
 from effint.storage.tables import interval_columns, write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def run(args: argparse.Namespace) -> int:
@@ -78,15 +82,15 @@ def run(args: argparse.Namespace) -> int:
 
 def writers_for(
     result: "DatasetIntervals",
-    responses: Any,
-    quality: Any,
+    responses: EventTypes | None,
+    quality: "pd.DataFrame | None",
     csv: Path | None,
     figure: Path | None,
     report: Path | None,
     *,
     contrast: Contrast | None = None,
     made_by: str | None = None,
-) -> dict[Path | None, Any]:
+) -> dict[Path | None, Callable[[Path], object]]:
     """How to write each of the outputs that are wanted."""
     return {
         csv: lambda path: write_csv(path, interval_columns(result)),

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from effint.plots.contrast import plot_contrast
 from effint.plots.figures import check_figure_path, figure_writer
 from effint.storage.outputs import check_outputs, write_outputs
 from effint.storage.study_record import read_record, record_at
-from effint.storage.tables import write_csv
+from effint.storage.tables import Columns, write_csv
 from effint.studies.products import PRODUCTS
 from matlab_bridge import Dataset
 
@@ -57,7 +57,7 @@ def _kept(inputs: Sequence[Path]) -> list[Path]:
     return kept + [path.with_suffix(".fdt") for path in kept if path.suffix.lower() == ".set"]
 
 
-def _csv_columns(table: "pd.DataFrame") -> dict[str, Any]:
+def _csv_columns(table: "pd.DataFrame") -> Columns:
     """The table as the command line gives it: from 1, in ms."""
     columns = {name: table[name].to_numpy() for name in table}
     is_time, per_second = (table.unit == "s").to_numpy(), (table.by_unit == "s").to_numpy()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +16,7 @@ _BLOCK_VALUES = 1 << 24
 class Trials:
     """Trial t has the samples ``first[t]`` to ``last[t]``, counted from ``anchors[t]``."""
 
-    samples: NDArray[Any]  # (pieces, channels, samples), as stored
+    samples: NDArray[np.number]  # (pieces, channels, samples), as stored
     sfreq: float
     channels: IntArray  # the signals, or what `unmixing` makes them of
     unmixing: FloatArray | None

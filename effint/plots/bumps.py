@@ -1,11 +1,12 @@
 """The figure of ``effint bumps``. ``shift`` is the first sample's time."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Keywords
 from effint.plots.figures import literal, new_figure
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def plot_bumps(
     figure.colorbar(mesh, ax=[measured, modelled], label="z-score", pad=0.01)
     for table in detections:
         for kind, own in table[table["time"].between(*view)].groupby("kind"):
-            style: dict[str, Any] = {
+            style: Keywords = {
                 "color": _KINDS[kind],
                 "transform": trace.get_xaxis_transform(),
             }

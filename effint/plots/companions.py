@@ -1,10 +1,11 @@
 """The companions' figures, after those of their papers. ``shift`` is the first sample's time."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Keywords
 from effint.plots.figures import literal, new_figure
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def plot_chains(found: "Chains", view: tuple[float, float], shift: float, label:
     areas = found.areas[found.areas["time"].between(*view)]
     for kind, colour in _AREAS.items():
         own = areas[areas["kind"] == kind]
-        style: dict[str, Any] = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.9}
+        style: Keywords = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.9}
         axes.scatter(shift + own["time"], own["freq"], 45, label=f"{kind} areas", zorder=3, **style)
     if len(points):
         axes.set_yscale("log")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from effint.intervals.result import Intervals
 from effint.plots.figures import literal, new_figure
 from effint.plots.responses import ResponseRows
 from effint.recordings.dataset_intervals import DatasetIntervals
+from effint.recordings.events import EventTypes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +30,10 @@ _MOST_PANELS = 64
 
 
 def plot_intervals(
-    result: Intervals, signals: Sequence[int] | None = None, *, response_events: Any = None
+    result: Intervals,
+    signals: Sequence[int] | None = None,
+    *,
+    response_events: EventTypes | None = None,
 ) -> Figure:
     """Draw a panel for each signal, with a bar for each trial's interval.
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effint._support.numbers import FloatArray
+from effint._support.untyped import Keywords
 from effint.intervals.trials import Trials
 from effint.plots.figures import literal, new_figure
 
 if TYPE_CHECKING:
+    from matplotlib.backend_bases import KeyEvent
     from matplotlib.figure import Figure
 
 _SHADE = "#ffd34d"
@@ -55,8 +57,8 @@ class Scroller:
         self.spacing = spacing
         self.show(start)
 
-    def _on_key(self, event: Any) -> None:
-        if pages := {"right": 1, "left": -1, "pagedown": 1, "pageup": -1}.get(event.key):
+    def _on_key(self, event: "KeyEvent") -> None:
+        if pages := {"right": 1, "left": -1, "pagedown": 1, "pageup": -1}.get(event.key or ""):
             self.slider.set_val(
                 np.clip(self.slider.val + pages * self.width, 0, self.slider.valmax)
             )
@@ -92,7 +94,7 @@ class Scroller:
             colour = ("C3", "C2", "C4", "C9", "C5", "C6")[kinds.index(kind) % 6]
             self.axes.axvline(sample, color=colour, linewidth=1)
             place = self.axes.get_xaxis_transform()
-            style: dict[str, Any] = {"color": colour, "fontsize": 8, "rotation": 45}
+            style: Keywords = {"color": colour, "fontsize": 8, "rotation": 45}
             self.axes.text(sample, 1.005, literal(kind[:12]), transform=place, va="bottom", **style)
 
     def _mark_time(self, first: int, stop: int) -> None:

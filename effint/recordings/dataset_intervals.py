@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from effint._support.numbers import IntArray
+from effint._support.untyped import Document, Keywords
 from effint.errors import InputError
 from effint.intervals.result import Intervals
 from effint.intervals.trials import Trials
@@ -65,7 +66,7 @@ class DatasetIntervals(Intervals):
     channels: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> Document:
         """The settings that were given, as in a settings file: from 1, in ms."""
         return self.run_settings.to_user()
 
@@ -126,7 +127,7 @@ def added_columns(
     return columns | field_columns(result, trial, [*taken, *columns])
 
 
-def describe_trials(dataset: Dataset, places: Places) -> dict[str, Any]:
+def describe_trials(dataset: Dataset, places: Places) -> Keywords:
     """Return the fields of `DatasetIntervals` that say which trials these are."""
     types = dataset.event_types
     return {

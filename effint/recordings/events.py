@@ -16,6 +16,7 @@ from effint.recordings.typed import match_typed
 from matlab_bridge import Dataset
 from matlab_bridge.matfile.values import as_text
 
+EventTypes = str | float | Sequence[str | float]  # as users give them: one, or a list
 NO_EVENT = -1
 _MOST_TYPES_LISTED = 40
 

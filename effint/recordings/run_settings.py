@@ -5,11 +5,11 @@ import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
-from typing import Any
 
 import numpy as np
 
 from effint._support import checks as check
+from effint._support.untyped import Keywords
 from effint.errors import InputError
 from effint.intervals.registry import method_for
 from effint.intervals.settings import Search
@@ -109,10 +109,10 @@ class Settings(Search):
         return replace(Settings(**search), seed=self.seed)
 
     @classmethod
-    def from_user(cls, given: Mapping[str, Any]) -> "Settings":
+    def from_user(cls, given: Mapping[str, object]) -> "Settings":
         """Read settings that count from 1 and are in ms, under the names of `USER_KEYS`."""
         reject_unknown(given, USER_KEYS)
-        values = {}
+        values: Keywords = {}
         for key, value in given.items():
             name = key.removesuffix("_ms")
             if name in ("window", "baseline"):
@@ -126,12 +126,12 @@ class Settings(Search):
             values[name] = value
         return cls(**values)
 
-    def to_user(self) -> dict[str, Any]:
+    def to_user(self) -> dict[str, object]:
         """The inverse of `from_user`, without what is None."""
         return self.user_form({k: value for k, value in vars(self).items() if value is not None})
 
     @staticmethod
-    def user_form(values: Mapping[str, Any]) -> dict[str, Any]:
+    def user_form(values: Mapping[str, object]) -> dict[str, object]:
         """Turn some of Python's arguments into what `from_user` reads, with lists for tuples."""
         reject_unknown(values, tuple(field.name for field in fields(Settings)))
         user = {}
@@ -157,7 +157,7 @@ def switch(name: str, value: object) -> bool:
     return bool(value)
 
 
-def reject_unknown(given: Mapping[str, Any], known: tuple[str, ...]) -> None:
+def reject_unknown(given: Mapping[str, object], known: tuple[str, ...]) -> None:
     """Refuse a misspelt key, and suggest the right one."""
     for key in given:
         if key not in known:
@@ -166,7 +166,7 @@ def reject_unknown(given: Mapping[str, Any], known: tuple[str, ...]) -> None:
             raise InputError(f"There is no setting {key!r}. {advice}")
 
 
-def from_numbers(name: str, value: Any) -> Any:
+def from_numbers(name: str, value: object) -> object:
     """Turn numbers from 1, and ranges such as 1-5 or 1:5, into indices. Labels stay."""
     words = check.as_list(value)
     if isinstance(value, bool) or [str(w).lower() for w in words] in ([], [ALL]):

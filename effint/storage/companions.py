@@ -33,7 +33,7 @@ NAMES = ("entropy", "bumps", "chains", "ecg")
 def dataset_with_tables(
     dataset: Dataset,
     name: str,
-    settings: Mapping[str, Any],
+    settings: Mapping[str, object],
     tables: Mapping[str, pd.DataFrame],
     events: Sequence[Mapping[str, Any]],
 ) -> Dataset:

@@ -192,7 +192,7 @@ def added_types(dataset: Dataset, field: str) -> list[str]:
     return _texts((stored_record(dataset, field) or {}).get("added_event_types", np.empty(0)))
 
 
-def stored_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+def stored_settings(settings: Mapping[str, object]) -> dict[str, Any]:
     """Turn lists of numbers into rows, as MATLAB users expect."""
     return {
         name: np.array(value)

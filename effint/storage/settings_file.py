@@ -5,9 +5,9 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from effint._support.text import folded, plain_typography, read_text, unfenced
+from effint._support.untyped import Document
 from effint.errors import InputError
 from effint.recordings.beside import anchored
 from effint.recordings.run_settings import USER_KEYS, reject_unknown
@@ -29,7 +29,7 @@ _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "
 _BACKSLASHES = str.maketrans({"\b": "/b", "\f": "/f", "\n": "/n", "\r": "/r", "\t": "/t"})
 
 
-def read_settings_file(path: Path) -> dict[str, Any]:
+def read_settings_file(path: Path) -> Document:
     """Return the settings in a TOML file, under the names of `KEYS`."""
     text = unfenced(read_text(path))
     try:
@@ -58,7 +58,7 @@ def read_settings_file(path: Path) -> dict[str, Any]:
     return settings
 
 
-def overridden(given: Mapping[str, Any], by: Mapping[str, Any]) -> dict[str, Any]:
+def overridden(given: Mapping[str, object], by: Mapping[str, object]) -> Document:
     """Settings with others laid over them. Choosing one kind of signal drops the other kind."""
     rivals = ("components", "ica", "new_ica", "shared_ica", "classify")
     asks_ica = any(by.get(key, False) is not False for key in rivals)
@@ -66,13 +66,13 @@ def overridden(given: Mapping[str, Any], by: Mapping[str, Any]) -> dict[str, Any
     return {key: value for key, value in given.items() if key not in outvoted} | dict(by)
 
 
-def settings_text(settings: Mapping[str, Any]) -> str:
+def settings_text(settings: Mapping[str, object]) -> str:
     """Return settings as TOML. For numbers, text and lists of them, JSON is TOML."""
     lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in settings.items()]
     return "\n".join([f"format = {FORMAT}", *lines, ""])
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str) -> Document:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:

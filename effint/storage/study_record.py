@@ -4,9 +4,10 @@ import json
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from effint._support.text import read_text
+from effint._support.untyped import Document
 from effint.errors import EffintWarning, InputError
 from effint.intervals.result import Intervals
 from effint.recordings.loading import load_file
@@ -25,7 +26,7 @@ class Entry(NamedTuple):
     result: Intervals
 
 
-def read_record(path: Path) -> dict[str, Any]:
+def read_record(path: Path) -> Document:
     """Return the ``sources``, ``settings`` and ``files`` of an earlier run."""
     try:
         record = json.loads(read_text(path))

@@ -5,14 +5,14 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from effint.intervals.result import IN_SECONDS
 from effint.recordings.dataset_intervals import DatasetIntervals, added_columns
 
-Columns = Mapping[str, Any]
+Columns = Mapping[str, ArrayLike]
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
@@ -38,7 +38,7 @@ def rows_of(columns: Columns) -> Iterator[tuple[str, ...]]:
     return zip(*cells, strict=True)
 
 
-def as_cell(value: Any) -> str:
+def as_cell(value: object) -> str:
     """NaN is an empty cell, and text that would be a formula gets a leading apostrophe."""
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
@@ -53,7 +53,7 @@ def with_unit(name: str) -> tuple[str, float]:
     return f"{name}_hz" if name.startswith("band") else name, 1
 
 
-def interval_columns(result: DatasetIntervals) -> dict[str, Any]:
+def interval_columns(result: DatasetIntervals) -> dict[str, np.ndarray]:
     """The result's table as the command line gives it: from 1, in ms."""
     columns = {}
     for name, values in result.table_columns().items():

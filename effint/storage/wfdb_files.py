@@ -4,7 +4,8 @@ import shutil
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _MICROVOLTS = {"v": 1e6, "mv": 1e3}
 _SYMBOLS = {"P": "p", "QRS": "N", "T": "t"}
 
 
-def need_wfdb() -> Any:
+def need_wfdb() -> ModuleType:
     """Return the wfdb package, or say how to get it."""
     try:
         import wfdb

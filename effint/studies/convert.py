@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from effint._support import checks as check
 from effint._support.jit import thread_count
 from effint._support.progress import progress_bar
 from effint._support.tables import table_html
+from effint._support.untyped import Document
 from effint.errors import EffintWarning, InputError
 from effint.recordings.beside import NAME, anchored
+from effint.recordings.events import EventTypes
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import USER_KEYS, Settings, switch
 from effint.recordings.typed import match_typed
@@ -71,7 +73,7 @@ class StudyResult:
 def run_study(
     source: PathLike | Sequence[PathLike],
     output: PathLike,
-    events: Any = None,
+    events: EventTypes | None = None,
     *,
     settings: PathLike | None = None,
     shared_ica: bool | None = None,
@@ -82,7 +84,7 @@ def run_study(
     dry_run: bool = False,
     overwrite: bool = False,
     progress: bool = False,
-    **options: Any,
+    **options: object,
 ) -> StudyResult:
     """Run `find_intervals` on many recordings; on a second call, on those that still need it.
 
@@ -131,7 +133,7 @@ def run_study(
     sources = [Path(path) for path in check.as_list(source)]
     given = read_settings_file(Path(settings)) if settings else {}
     options = {k: v for k, v in (options | {"events": events}).items() if v is not None}
-    own: dict[str, Any] = {
+    own: Document = {
         "shared_ica": shared_ica,
         "add_events": add_events,
         "event_column": event_column,
@@ -145,7 +147,7 @@ def run_study(
 def convert_study(
     sources: list[Path],
     output: Path,
-    given: Mapping[str, Any],
+    given: Document,
     dry_run: bool,
     overwrite: bool,
     progress: bool,
@@ -200,7 +202,7 @@ def convert_study(
     return StudyResult(job.folder, [outcomes[p] for p in dict.fromkeys(m.path for m in members)])
 
 
-def _job(folder: Path, given: Mapping[str, Any], overwrite: bool) -> Job:
+def _job(folder: Path, given: Document, overwrite: bool) -> Job:
     settings = Settings.from_user({key: given[key] for key in USER_KEYS if key in given})
     add_events, shared = (
         switch(key, given.get(key, False)) for key in ("add_events", "shared_ica")
@@ -214,7 +216,7 @@ def _job(folder: Path, given: Mapping[str, Any], overwrite: bool) -> Job:
     return Job(folder, settings, add_events, shared, overwrite)
 
 
-def _jobs(value: Any) -> int:
+def _jobs(value: object) -> int:
     return thread_count() if value == -1 else check.whole("jobs", value)
 
 
@@ -232,10 +234,10 @@ def _check_folder(job: Job, sources: list[Path]) -> None:
 
 def _groups(job: Job, members: list[Member]) -> list[tuple[Member, ...]]:
     """The members that share an ICA; without that, each on its own."""
-    groups: dict[Any, list[Member]] = {}
+    groups: dict[Hashable, list[Member]] = {}
     nameless = 0
     for member in {member.path: member for member in members}.values():
-        key: Any = member.path
+        key: Hashable = member.path
         if job.shared_ica:
             design = design_of(member, None)
             if not member.design.get("subject"):

@@ -3,12 +3,12 @@
 import csv
 import json
 import platform
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
+from effint._support.untyped import Document
 from effint._support.version import __version__
 from effint.analysis.study_responses import group_responses, response_columns
 from effint.analysis.study_summary import group_cells, summary_columns
@@ -56,7 +56,7 @@ def write_products(
         "files": rows,
     }
     text = json.dumps(record, indent=1, ensure_ascii=False)
-    writers: dict[str, Any] = {
+    writers: dict[str, Callable[[Path], object]] = {
         RECORD: lambda path: path.write_text(text, "utf-8", "backslashreplace"),
         SETTINGS: lambda path: path.write_text(settings_text(job.user_settings()), "utf-8"),
     }
@@ -82,8 +82,8 @@ def write_products(
 
 
 def _record_row(
-    member: Member, outcome: FileOutcome, design: dict[str, str], notes: dict[str, Any]
-) -> dict[str, Any]:
+    member: Member, outcome: FileOutcome, design: dict[str, str], notes: Document
+) -> Document:
     failed = outcome.status == "failed"
     return {
         "input": str(member.path),

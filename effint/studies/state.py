@@ -5,13 +5,13 @@ import json
 import time
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
+from effint._support.untyped import Document
 from effint.studies.sources import STATE_FOLDER, Member
 from matlab_bridge.atomic import atomic_output
 
 FORMAT = 1
-Prints = dict[str, dict[str, Any] | None]
+Prints = dict[str, Document | None]
 
 
 class State:
@@ -23,7 +23,7 @@ class State:
         self.path = folder / STATE_FOLDER / f"{name}.json"
         self.table = self.path.with_suffix(".csv")
 
-    def read(self) -> dict[str, Any]:
+    def read(self) -> Document:
         """The notes; empty if there are none that can be used."""
         try:
             notes = json.loads(self.path.read_text("utf-8"))
@@ -31,12 +31,12 @@ class State:
             return {}
         return notes if isinstance(notes, dict) and notes.get("format") == FORMAT else {}
 
-    def write(self, **notes: Any) -> None:
+    def write(self, **notes: object) -> None:
         """Replace the notes. Having any at all marks the output as this study's own."""
         with atomic_output(self.path) as temporary:
             temporary.write_text(json.dumps({"format": FORMAT, **notes}), "utf-8")
 
-    def why_redo(self, recipe: dict[str, Any]) -> str | None:
+    def why_redo(self, recipe: Document) -> str | None:
         """Say why the member must be worked on, unless its result is up to date."""
         notes = self.read()
         if "outputs" not in notes:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from effint.pipeline import analyse, plan_trials
 from effint.recordings import bids
 from effint.recordings.beside import apply_event_table, apply_tables, event_table_for, sidecars_of
 from effint.recordings.choosing import honours_marks, uses_ica
-from effint.recordings.decomposition import apply_ica, fit_ica
+from effint.recordings.decomposition import IcaFit, apply_ica, fit_ica
 from effint.recordings.loading import load_file
 from effint.recordings.run_settings import Settings
 from effint.recordings.signals import (
@@ -56,12 +55,12 @@ class Job:
     shared_ica: bool
     overwrite: bool
 
-    def user_settings(self) -> dict[str, Any]:
+    def user_settings(self) -> dict[str, object]:
         """All that decides the results, as a settings file has it."""
         extras = {name: getattr(self, name) for name in ("add_events", "shared_ica")}
         return self.settings.to_user() | {k: v for k, v in extras.items() if v is not None}
 
-    def recipe(self, group: tuple[Member, ...]) -> dict[str, Any]:
+    def recipe(self, group: tuple[Member, ...]) -> dict[str, object]:
         """What a result was made from, apart from the files' contents."""
         files = [
             str(path) for m in group for path in (m.path, m.events_table, m.channels_table) if path
@@ -223,7 +222,7 @@ class _SharedIca:
         self.task = task
         self.inputs: Prints = {}
         self.warnings: list[str] = []
-        self.fit: Any = None
+        self.fit: IcaFit | None = None
 
     def apply(self, dataset: Dataset) -> Dataset:
 

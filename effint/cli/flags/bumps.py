@@ -1,8 +1,8 @@
 """The flags of ``effint bumps``."""
 
 import argparse
-from typing import Any
 
+from effint._support.untyped import Keywords
 from effint.cli.flags import companion, shared
 
 VIEW_SECONDS = 10
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     companion.add_view_flag(output, VIEW_SECONDS)
     model = parser.add_argument_group("the model")
-    pair: dict[str, Any] = {"nargs": 2, "type": shared.number}
+    pair: Keywords = {"nargs": 2, "type": shared.number}
     model.add_argument("--freqs", metavar=("LOW", "HIGH"), help="in Hz (default: 2 40)", **pair)
     companion.add_reference_flag(model)
     model.add_argument(

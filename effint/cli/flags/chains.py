@@ -1,8 +1,8 @@
 """The flags of ``effint chains``."""
 
 import argparse
-from typing import Any
 
+from effint._support.untyped import Keywords
 from effint.cli.flags import companion, shared
 
 VIEW_SECONDS = 5
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--areas-csv", type=shared.path, metavar="FILE", help="a table of the areas"
     )
     companion.add_view_flag(output, VIEW_SECONDS)
-    pair: dict[str, Any] = {"nargs": 2, "type": shared.number}
+    pair: Keywords = {"nargs": 2, "type": shared.number}
     method = parser.add_argument_group("the method")
     method.add_argument(
         "--freqs", metavar=("LOW", "HIGH"), help="in Hz (default: scales up to 200)", **pair

@@ -1,14 +1,14 @@
 """The flags that the companions' commands share."""
 
 import argparse
-from typing import Any
 
 from effint.cli.flags import shared
+from effint.cli.flags.shared import FlagGroup
 
 
 def add_common_arguments(
     parser: argparse.ArgumentParser, table: str, events: str, signals: bool = True
-) -> Any:
+) -> FlagGroup:
     """Declare the input, the signals and the outputs; return the outputs' group."""
     parser.add_argument("input", type=shared.path, help=shared.RECORDING_HELP)
     if signals:
@@ -27,7 +27,7 @@ def add_common_arguments(
     return output
 
 
-def add_view_flag(output: Any, seconds: int) -> None:
+def add_view_flag(output: FlagGroup, seconds: int) -> None:
     """``--view-ms``."""
     text = f"the part that the figure shows (default: the first {seconds} s)"
     output.add_argument(
@@ -35,7 +35,7 @@ def add_view_flag(output: Any, seconds: int) -> None:
     )
 
 
-def add_reference_flag(group: Any) -> None:
+def add_reference_flag(group: FlagGroup) -> None:
     """``--reference-ms``."""
     text = "a resting part of continuous data (default: each stretch is its own)"
     group.add_argument(

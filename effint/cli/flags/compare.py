@@ -1,8 +1,8 @@
 """The flags of ``effint compare``."""
 
 import argparse
-from typing import Any
 
+from effint._support.untyped import Keywords
 from effint.cli.flags import shared
 from effint.intervals.registry import METHOD_NAMES
 
@@ -23,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the comparison as JSON")
     bare = parser.add_argument_group("how a bare EFFINTS was made")
-    absent: dict[str, Any] = {"default": argparse.SUPPRESS}
-    pair: dict[str, Any] = {"nargs": 2, "type": shared.number, "metavar": ("START", "END")}
+    absent: Keywords = {"default": argparse.SUPPRESS}
+    pair: Keywords = {"nargs": 2, "type": shared.number, "metavar": ("START", "END")}
     bare.add_argument("--settings", "--config", type=shared.path, metavar="FILE.toml")
     bare.add_argument("--events", nargs="+", metavar="TYPE", help="default: as in it", **absent)
     bare.add_argument("--window-ms", help="default: -500 1500", **pair, **absent)

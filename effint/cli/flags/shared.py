@@ -1,14 +1,25 @@
 """The flags that several commands share."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
+from effint._support.untyped import Keywords
 from effint.intervals.registry import METHOD_NAMES, describe_method
 
 RECORDING_HELP = "a .set file; also EDF, BrainVision, .cnt and all else that MNE reads, XDF or CSV"
 # Flags that are absent stay out of the namespace, so that a settings file can supply them.
-_ABSENT: dict[str, Any] = {"default": argparse.SUPPRESS}
+
+
+class FlagGroup(Protocol):
+    """A parser, or a group of its flags; argparse's own base of the two is private."""
+
+    @property
+    def add_argument(self) -> Callable[..., argparse.Action]: ...
+
+
+_ABSENT: Keywords = {"default": argparse.SUPPRESS}
 
 
 def number(text: str) -> float:
@@ -21,9 +32,9 @@ def path(text: str) -> Path:
     return Path(text).expanduser()
 
 
-def add_signal_flags(parser: Any) -> None:
+def add_signal_flags(parser: FlagGroup) -> None:
     """Which components or channels, and the ICA."""
-    many: dict[str, Any] = {"action": "extend", **_ABSENT}
+    many: Keywords = {"action": "extend", **_ABSENT}
     parser.add_argument(
         "--channels",
         nargs="*",
@@ -147,7 +158,7 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_step_flags(parser: Any) -> None:
+def _add_step_flags(parser: FlagGroup) -> None:
     for flag, nargs, text in (
         ("--highpass", None, "keep what lies above this frequency"),
         ("--lowpass", None, "keep what lies below this frequency"),
@@ -159,13 +170,13 @@ def _add_step_flags(parser: Any) -> None:
     parser.add_argument("--reference", nargs="+", metavar="CHANNEL", help=text, **_ABSENT)
 
 
-def add_event_output_flag(parser: Any, what: str) -> None:
+def add_event_output_flag(parser: FlagGroup, what: str) -> None:
     """``--add-events``."""
     text = f"also write {what} as events"
     parser.add_argument("--add-events", action="store_true", help=text, **_ABSENT)
 
 
-def add_response_flag(parser: Any) -> None:
+def add_response_flag(parser: FlagGroup) -> None:
     """``--response-events``."""
     text = "the event types of the subject's responses, for reaction times"
     parser.add_argument(
@@ -173,7 +184,7 @@ def add_response_flag(parser: Any) -> None:
     )
 
 
-def add_contrast_flag(parser: Any) -> None:
+def add_contrast_flag(parser: FlagGroup) -> None:
     """``--by``."""
     text = (
         "also say what differs by this event field, or follows the time to an event of this type; "
@@ -182,6 +193,6 @@ def add_contrast_flag(parser: Any) -> None:
     parser.add_argument("--by", metavar="FIELD", help=text)
 
 
-def add_overwrite_flag(parser: Any) -> None:
+def add_overwrite_flag(parser: FlagGroup) -> None:
     """``--overwrite``."""
     parser.add_argument("--overwrite", action="store_true", help="replace existing outputs")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from effint._support import checks as check
-from effint._support.numbers import FloatArray
+from effint._support.numbers import ComplexArray, FloatArray
 from effint.companions.bumps.greedy import fit_page, paint
 from effint.companions.traces import one_signal
 from effint.errors import InputError
@@ -49,7 +49,7 @@ class BumpModel:
     times: FloatArray
     map: FloatArray
     residual_fraction: float
-    _sinusoids: Any  # each bump's complex amplitude in the signal's unit
+    _sinusoids: ComplexArray  # each bump's complex amplitude in the signal's unit
     _samples: FloatArray  # the signal's times
 
     def to_frame(self) -> pd.DataFrame:
@@ -142,7 +142,7 @@ def fit_bumps(
         raise InputError(
             f"The {'signal' if reference is None else 'reference'} is flat or all NaN."
         )
-    times = np.arange(image.shape[1]) * stride / sfreq
+    times = np.arange(coefficients.shape[1]) * stride / sfreq
     bumps = fit_map(image, rows, times, most)
     at_row = np.rint((bumps[:, 1] - low) / FREQ_STEP).astype(int)
     column = np.rint(bumps[:, 0] / times[1]).astype(int)
@@ -184,7 +184,9 @@ def draw_bumps(bumps: FloatArray, freqs: FloatArray, times: FloatArray) -> Float
     return image
 
 
-def _transform(signal: NDArray[Any], sfreq: float, freqs: FloatArray, stride: int) -> Any:
+def _transform(
+    signal: NDArray[np.number], sfreq: float, freqs: FloatArray, stride: int
+) -> np.ndarray:
     """Coefficients whose magnitude is a sinusoid's amplitude."""
     wavelets = [2 * own / np.abs(own).sum() for own in morlet_wavelets(freqs, CYCLES, sfreq)]
     out = np.empty((len(freqs), -(-len(signal) // stride)), np.complex64)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -28,7 +27,7 @@ class Epochs:
         """The number of whole epochs."""
         return (samples - self.length) // self.step + 1
 
-    def spectra(self, data: NDArray[Any], first: int, stop: int) -> ComplexArray:
+    def spectra(self, data: NDArray[np.number], first: int, stop: int) -> ComplexArray:
         """(leads, epochs, bins) of these epochs; NaN in one that any lead has a NaN in."""
         stretch = data[:, first * self.step : (stop - 1) * self.step + self.length].astype(float)
         stretch[:, ~np.isfinite(stretch).all(axis=0)] = np.nan
@@ -36,14 +35,14 @@ class Epochs:
         tapered = (cut - cut.mean(axis=2, keepdims=True)) * np.hanning(self.length + 2)[1:-1]
         return fft.rfft(tapered)[..., self.first_bin : self.stop_bin]
 
-    def powers(self, data: NDArray[Any]) -> Iterator[FloatArray]:
+    def powers(self, data: NDArray[np.number]) -> Iterator[FloatArray]:
         """Yield all epochs' power, a block at a time."""
         count, size = self.count(data.shape[1]), max(_BLOCK_VALUES // (len(data) * self.length), 1)
         for first in range(0, count, size):
             yield np.abs(self.spectra(data, first, min(first + size, count))) ** 2
 
 
-def entropy_over_epochs(data: NDArray[Any], epochs: Epochs) -> FloatArray:
+def entropy_over_epochs(data: NDArray[np.number], epochs: Epochs) -> FloatArray:
     """Equation 11, with each frequency's power normalised across the epochs: (leads, bins)."""
     total = terms = np.zeros((len(data), epochs.stop_bin - epochs.first_bin))
     for power in epochs.powers(data):
@@ -52,7 +51,9 @@ def entropy_over_epochs(data: NDArray[Any], epochs: Epochs) -> FloatArray:
     return terms / total + np.log(total)
 
 
-def entropy_in_bands(data: NDArray[Any], epochs: Epochs, bands: list[slice]) -> list[FloatArray]:
+def entropy_in_bands(
+    data: NDArray[np.number], epochs: Epochs, bands: list[slice]
+) -> list[FloatArray]:
     """Equations 3 and 14 for each band of bins: (leads, epochs)."""
     blocks: list[list[FloatArray]] = [[] for _ in bands]
     for power in epochs.powers(data):

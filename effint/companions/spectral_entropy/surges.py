@@ -1,7 +1,7 @@
 """The surge of power, shared by the leads, that lowers h(f) most; and how often noise has one."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ class Surge(NamedTuple):
     pvalue: float
 
 
-def find_surge(data: NDArray[Any], epochs: Epochs) -> Surge | None:
+def find_surge(data: NDArray[np.number], epochs: Epochs) -> Surge | None:
     """Search frames that overlap by half. None if no frame has two independent leads."""
     count = epochs.count(data.shape[1])
     size = min(count, epochs.count(_FRAME * epochs.length))

@@ -8,7 +8,7 @@ Such a row of steps is called a *sequence*, and everything later works on sequen
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,7 +95,7 @@ class Bands:
         # The seconds from each step to the nearer end of its trial's data; negative outside.
         self.room = np.minimum(centres - spans[:, :1], spans[:, 1:] - centres) / clock.sfreq
         self._deepest = np.median(np.where(baseline, self.room, 0).max(axis=1))
-        self._known: dict[Hashable, Any] = {}
+        self._known: dict[Hashable, object] = {}
         spectra = np.empty((len(data), data.shape[1] // 2 + 1), np.complex128)
         spreads, batch = np.empty(len(data)), max(_SAMPLES_PER_BATCH // data.shape[1], 1)
         for first in range(0, len(data), batch):
@@ -114,7 +114,7 @@ class Bands:
         """Compute something of these trials, unless it is already known under this key."""
         if key not in self._known:
             self._known[key] = compute()
-        return self._known[key]
+        return cast(Value, self._known[key])
 
     def baseline(self, margin: float) -> BoolArray:
         """The baseline's steps (trials, steps) that a filter of this reach sees without padding.

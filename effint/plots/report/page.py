@@ -21,6 +21,7 @@ from effint.plots.report import tables
 from effint.plots.report.markup import Markup, bullets, document, fold, image, note, table, tag
 from effint.plots.report.pictures import row_caption, row_pictures
 from effint.recordings.dataset_intervals import DatasetIntervals, classed_labels
+from effint.recordings.events import EventTypes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,7 @@ _MOST_DRAWN, _MOST_TOLD = 4, 8  # findings in the opening; more would bury what 
 
 def report_page(
     result: DatasetIntervals,
-    response_events: object,
+    response_events: EventTypes | None,
     quality: "pd.DataFrame",
     contrast: Contrast | None = None,
     made_by: str | None = None,
@@ -46,7 +47,7 @@ def report_page(
 
 def page_writer(
     result: DatasetIntervals,
-    response_events: object,
+    response_events: EventTypes | None,
     quality: "pd.DataFrame",
     contrast: Contrast | None = None,
     made_by: str | None = None,
@@ -62,7 +63,10 @@ def page_writer(
 
 class _Page:
     def __init__(
-        self, result: DatasetIntervals, response_events: object, contrast: Contrast | None
+        self,
+        result: DatasetIntervals,
+        response_events: EventTypes | None,
+        contrast: Contrast | None,
     ) -> None:
         self.result, self.response_events, self.contrast = result, response_events, contrast
         self.method, self.verdicts = get_method(result.method), findings.judge(result)
