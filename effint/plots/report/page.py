@@ -117,7 +117,7 @@ class _Page:
         yield tag("h2", "Methods")
         yield tag("p", paragraph)
         yield bullets(references_in(paragraph), class_="small")
-        more = {"response_events": self.response_events}
+        more: dict[str, object] = {"response_events": self.response_events}
         yield fold("Settings", tables.settings_table(self.result, more))
 
     def details(self, quality: "pd.DataFrame") -> Iterator[Markup]:
