@@ -1,6 +1,8 @@
 """Parse the command line, run one command, and turn its outcome into an exit status."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -34,6 +36,8 @@ INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command in ``argv`` (by default the process's own) and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:  # collecting the libraries' objects on the way out takes half a second
+        atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's script
             stream.reconfigure(errors="backslashreplace")
