@@ -3,6 +3,7 @@
 python -m validation.companions
 """
 
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -105,19 +106,23 @@ def discharge_rows(bonn: dict[str, list[Any]]) -> Iterator[list[str]]:
         yield [*row, right_kind]
 
 
+def bump_seconds(rng: np.random.Generator) -> float:
+    """The CPU time of modelling and recognition, after a channel that warms up."""
+    ends = []
+    for signal in pink_noise(rng, (1 + 19, 256 * 60), 256):
+        bumps.match_templates(bumps.fit_bumps(signal, 256), bumps.SPINDLE_TEMPLATES)
+        bumps.detect_discharges(signal, 256)
+        ends.append(time.process_time())
+    return ends[-1] - ends[0]
+
+
 def main() -> None:
     """Print the tables."""
     rng = np.random.default_rng(2026)
     head = ("spectral entropy", "right, pooled", "right, paper", "epoch by eq. 4", "p < 0.05")
     print_table(head, entropy_rows(rng))
-    channels, minute = pink_noise(rng, (19, 256 * 60), 256), rng.normal(size=30_000)
-
-    def model(signal: Any) -> None:
-        bumps.match_templates(bumps.fit_bumps(signal, 256), bumps.SPINDLE_TEMPLATES)
-        bumps.detect_discharges(signal, 256)
-
-    seconds = best_time(lambda: map_threads(model, channels), 2)
-    print(f"\nBumps, 19 channels at 256 Hz: {60 / seconds:.0f} x real time.")
+    print(f"\nBumps, a minute of 19 channels at 256 Hz: {bump_seconds(rng):.1f} s of CPU.")
+    minute = rng.normal(size=30_000)
     print(
         f"Chains, a minute at 500 Hz: {best_time(lambda: extrema.trace_chains(minute, 500)):.2f} s."
     )

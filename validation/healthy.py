@@ -1,4 +1,4 @@
-"""Whole recordings of people who had no seizure in them, with their artefacts."""
+"""Whole recordings in which no seizure or discharge is expected, with their artefacts."""
 
 from collections.abc import Iterator
 

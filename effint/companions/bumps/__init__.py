@@ -5,7 +5,7 @@ Departures from the paper:
 - Equation 5 has both of its terms subtracted, and negative z-scores are clipped to zero.
 - The map's rows are 0.5 Hz apart, and the stopping rules apply to each 30 s.
 - The published templates hold no slow wave, and find few planted discharges,
-  so `detect_discharges` correlates waveforms unless it is given bump templates.
+  so `detect_discharges` fits waveforms, and follows runs, unless it is given bump templates.
 - The paper has no template for spindles, nor a rule for the synthesis; both are ours.
   `detect_spindles` reads the map's sigma rows unless it is given bump templates.
 """

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # In SDs of the background; validation/discharges.py chooses the two.
-ALONE = 5.7  # the evidence of a complex by itself
+ALONE = 6.3  # the evidence of a complex by itself
 IN_COMPANY = 4.5  # and among others: discharges recur, and chance likenesses seldom do
 _COMPANY, _COMPANY_SPAN = 2, 15.0  # so many others within so many seconds
 # What any complex needs.
@@ -27,7 +27,7 @@ _SHARP_Z, _SLOW_Z = 3.0, 1.0  # SDs of the background for each part, beyond the 
 _HEIGHT = 1.6  # of the sharp wave, in SDs of the signal itself
 _SLOW_SHARE = 0.3  # of that height; a filter leaves a smaller swing after any peak
 _CORRELATION = 0.55  # of the fit with the trace
-_BLINKLIKE = 0.93  # of its score; blinks vary, so one that fits nearly as well is the likelier
+_BLINKLIKE = 0.97  # of its score; blinks vary, so one that fits nearly as well is the likelier
 _IMITATED = 0.5  # the share of an imitator's χ² that is no evidence
 _CALMEST = 0.8  # of the usual SD; a lull is no reason to take smaller waves
 # A spike that towers over a calm trace counts whatever its slow wave is like, as real ones vary.
