@@ -144,7 +144,8 @@ class Fitter:
         """The detunings, and each learning trial's |S| and E (see `matching`) in its mask."""
         reach = max(MOST_DETUNING * burst.band.freq, _LEAST_DETUNING_REACH)
         detunings = np.linspace(-reach, reach, _DETUNINGS)
-        turns = np.exp(-2j * np.pi * self.clock.step * np.outer(np.arange(self.steps), detunings))
+        cycles = self.clock.step * np.outer(np.arange(self.steps), detunings)
+        turns = self.bands.once(("turns", reach), lambda: np.exp(-2j * np.pi * cycles))
         sums = np.abs((self.sequences(burst)[self.learning, self.clock.window] * masks) @ turns)
         order = np.argsort(self.clock.offsets)
         weights = np.interp(detunings, self.clock.offsets[order], burst.noise.weights[order])
