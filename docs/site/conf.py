@@ -28,4 +28,9 @@ html_show_search_summary = False  # a browser may not fetch the pages for it fro
 html_copy_source = html_show_sourcelink = html_show_copyright = False
 html_domain_indices = html_use_index = False
 html_sidebars = {name: [] for name in ("index", "tutorial", "commands", "contributing")}
-html_theme_options = {"navbar_align": "left", "footer_start": [], "footer_end": []}
+html_theme_options = {
+    "navbar_align": "left",
+    "footer_start": [],
+    "footer_end": [],
+    "secondary_sidebar_items": {"*": ["page-toc"], "reference/*": []},  # room for examples
+}
