@@ -1,4 +1,4 @@
-"""A program written against the first release: it calls each of its public functions.
+"""A program written against the first release: it calls most of its public functions.
 
 ``format_1/numbers.npz`` is what that release gave for it, so neither may change.
 """
