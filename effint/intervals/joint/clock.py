@@ -105,7 +105,7 @@ def align(tracks: Mapping[Stream, Track], group: Group, frame: Frame) -> Alignme
         return infer(TEMPER * sum(ratios, np.zeros(posteriors.shape)), prior)[1]
 
     # No trial has been moved yet, so this evidence owes nothing to noise that aligns with itself.
-    merits = np.maximum([evidence(own[n] for n in bands).sum() for own in (simple, free)], 1e-3)
+    merits = np.array([evidence(own[n] for n in bands).sum() for own in (simple, free)]).clip(1e-3)
     share = float(merits[0] / merits.sum())
     # Only what shows in the plain average steers. A heartbeat would align well, and mean nothing.
     shown = {name: _t_value(evidence([own])) for name, own in free.items()}

@@ -77,11 +77,12 @@ class Durations:
         self, rigid: Column, evidence: float, finding: Finding, whole: Split, folds: list[Split]
     ) -> Column:
         """The column with free edges, if they beat the templates' ``evidence``; else as it is."""
+        is_single = len(self.montage.reduce) == 1
         job = self._job(finding.streams) if finding.band else None
-        if not job:
+        if not job or not (is_single or rigid.response.responds):
             return rigid
         bar, least = _CLEAR_WIN * max(evidence, 0), rigid.response.reliability - _SLACK
-        if len(self.montage.reduce) == 1:  # there is nothing to pool, and so no reason to be rigid
+        if is_single:  # there is nothing to pool, and so no reason to be rigid
             bar = least = -np.inf
 
         def learn(split: Split) -> Outcome:

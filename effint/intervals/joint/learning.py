@@ -10,7 +10,7 @@ from effint.intervals.joint.clock import Frame, Group
 from effint.intervals.joint.epochs import Epochs
 from effint.intervals.joint.screening import Finding, screen
 from effint.intervals.joint.sources import Source
-from effint.intervals.joint.streams import Stream
+from effint.intervals.joint.streams import Stream, calm_weights
 from effint.intervals.joint.timers import Background, Timer
 
 
@@ -21,7 +21,10 @@ def find_responses(epochs: Epochs, known: Background, frame: Frame) -> list[Find
         for band, whitener in known.whiteners.items()
         if band and whitener.amplitudes
     }
-    return screen(known.whiteners[None](epochs.wave()), amplitudes, *frame)
+    wave = epochs.wave()
+    # With few trials and many channels the whitener learns to remove a large wave, so both count.
+    plain = replace(wave, values=wave.values * calm_weights(wave)[:, None].astype(np.float32))
+    return screen([known.whiteners[None](wave), plain], amplitudes, *frame)
 
 
 @dataclass(frozen=True, eq=False)

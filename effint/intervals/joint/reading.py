@@ -12,6 +12,8 @@ from effint.intervals.scan import Fault
 from effint.intervals.trials import Trials
 
 MOST_DIMENSIONS = 64  # denser caps add cost with the cube, and little that is new
+# With less data for a dimension, whitening makes the trials unlike each other. A few always stay.
+_SECONDS_PER_DIMENSION, _FEWEST_DIMENSIONS = 2.0, 8
 HIGHEST_FREQ = 100.0  # Hz; the highest band ends here
 _PADDING = 0.5  # seconds on each side: three SDs of the slowest wavelet, and a taper
 _MAINS = (50.0, 60.0)
@@ -69,7 +71,10 @@ class Reader:
         scale = np.median([piece.std(axis=1) for piece in pieces], axis=0)
         scale = np.where(scale > 0, scale, scale.max() or 1)
         pieces = [piece / scale[:, None] for piece in pieces]
-        basis = _basis(np.mean([p @ p.T / max(np.sum(p * p), 1e-30) for p in pieces], axis=0))
+        seconds = count * np.mean([piece.shape[1] for piece in pieces]) / self.trials.sfreq
+        most = int(np.clip(seconds / _SECONDS_PER_DIMENSION, _FEWEST_DIMENSIONS, MOST_DIMENSIONS))
+        covariance = np.mean([p @ p.T / max(np.sum(p * p), 1e-30) for p in pieces], axis=0)
+        basis = _basis(covariance, most)
         reduce = np.zeros((len(basis), self.trials.n_signals))
         expand = np.zeros(reduce.shape[::-1])
         reduce[:, used], expand[used] = basis / scale, np.linalg.pinv(basis) * scale[:, None]
@@ -140,10 +145,10 @@ class Reader:
         return np.median(tapered, axis=0), np.median(untapered, axis=0)
 
 
-def _basis(covariance: FloatArray) -> FloatArray:
+def _basis(covariance: FloatArray, most: int) -> FloatArray:
     """Independent signals (dimensions, signals) that stay as like single channels as they can."""
     variances, axes = np.linalg.eigh(covariance)
-    axes = axes[:, variances > _RANK_FLOOR * variances.mean()][:, -MOST_DIMENSIONS:]
+    axes = axes[:, variances > _RANK_FLOOR * variances.mean()][:, -most:]
     distinct = linalg.qr(axes.T, mode="r", pivoting=True)[1][: axes.shape[1]]
     return axes[np.sort(distinct)] @ axes.T
 

@@ -1,12 +1,12 @@
 """Which responses there are: one permutation test over streams, times and directions.
 
-Each trial gives a number for each channel and time: the whitened wave, or a band's amplitude less
-that in the baseline. Without a response these are as likely to be negative as positive. So whole
-trials have their signs flipped at random, and the largest statistic anywhere in each flipped set
-shows what the whole search reaches by chance. No trial is moved for this test.
+Each trial gives a number for each channel and time: the wave, whitened or not, or a band's
+amplitude less that in the baseline. Without a response these are as likely to be negative as
+positive. So whole trials have their signs flipped at random, and the largest statistic anywhere in
+each flipped set shows what the whole search reaches by chance. No trial is moved for this test.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
@@ -40,23 +40,25 @@ class Finding:
 
 
 def screen(
-    wave: Series | None, amplitudes: Mapping[Band, Series], window: Span, baseline: Span
+    waves: Sequence[Series], amplitudes: Mapping[Band, Series], window: Span, baseline: Span
 ) -> list[Finding]:
     """Return the significant responses, strongest first, or else the strongest one."""
-    count = len((wave or next(iter(amplitudes.values()))).values)
+    count, channels, _ = waves[0].values.shape
     signs = np.random.default_rng(0).choice([-1, 1], (1 + _FLIPS, min(count, _MOST_ROWS)))
     signs[0] = 1
     signs = signs.astype(np.float32)
     spans = list(combinations(np.linspace(*window, _PARTS + 1).tolist(), 2))
     tests: dict[tuple[Stream, int], FloatArray] = {}
-    if wave:
-        each = [_wave_statistics(wave, sd, spans, signs) for sd in _WAVE_SMOOTHING]
-        tests[None, 0] = np.max([_standardised(own) for own in each], axis=0)
+    each = [_wave_statistics(wave, sd, spans, signs) for wave in waves for sd in _WAVE_SMOOTHING]
+    tests[None, 0] = np.max([_standardised(own) for own in each], axis=0)
     for name, series in amplitudes.items():
         scores = _flipped(_changes(series, spans, baseline), signs)
         for direction in _DIRECTIONS:
             excess = np.maximum(direction * scores, 0)
-            tests[name, direction] = _standardised(np.einsum("fds,fds->fs", excess, excess))
+            # The band's own rhythms come after the channels, and would drown among many of those.
+            parts = [part for part in (excess, excess[:, channels:]) if part.size]
+            each = [np.einsum("fds,fds->fs", part, part) for part in parts]
+            tests[name, direction] = np.max([_standardised(own) for own in each], axis=0)
     by_chance = np.max([own.max(axis=1) for own in tests.values()], axis=0)
     strengths = {key: float(own[0].max()) for key, own in tests.items()}
     findings: list[Finding] = []

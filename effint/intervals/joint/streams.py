@@ -7,10 +7,11 @@ correlated over channels and time, and a response stands out far better once tha
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import linalg
 from scipy.ndimage import gaussian_filter1d
 
 from effint._support.numbers import BoolArray, FloatArray
-from effint.intervals.joint.epochs import Band, Series, Singles
+from effint.intervals.joint.epochs import Band, Epochs, Series, Singles
 
 # A stream is named by its band; that of the slow waves has none.
 Stream = Band | None
@@ -29,6 +30,9 @@ _SHRINKAGE = 0.1  # of the median variance, added to all so that the weakest are
 _LOUD = 2.0  # times the median power; louder moments count as if they had this much
 _CLIP_SECONDS = 0.05  # the SD over which loudness is judged: about a blink's
 _LOG_KNEE = 0.7  # median amplitudes; a plain logarithm would make much of chance zeros
+_MOST_RHYTHMS, _CHANNELS_PER_RHYTHM = 3, 6  # among fewer channels a rhythm is not spread thinly
+_FLANKS = (2.0, 4.0)  # SDs from a band's centre: as wide again as the band, on both sides
+_FLANK_SHRINKAGE = 0.05  # of the mean variance, so that a strong rhythm beats a chance ratio
 _TRIAL_LEVEL = 0.7  # the share of a trial's mean amplitude that is put down to slow drift
 
 
@@ -59,18 +63,20 @@ def calm_weights(series: Series) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class Amplitudes:
-    """Turns a band into compressed amplitudes of decorrelated channels."""
+    """Turns a band into compressed amplitudes of decorrelated channels, and of its rhythms."""
 
     band: Band
     unmixing: Singles  # scaled so that the median amplitude is 1
     means: Singles
 
     @classmethod
-    def learn(cls, band: Band, series: Series) -> "Amplitudes":
-        """Learn from a band's complex amplitudes."""
+    def learn(cls, band: Band, series: Series, epochs: Epochs) -> "Amplitudes":
+        """Learn from a band's complex amplitudes, and the trials that they came from."""
         power = _loudness(series.values, series.rate)
         weights = _capped(power, _typical(power, series.valid)) * series.valid
-        unmixing = inverse_root(covariance_of(series.values, weights)).astype(np.float32)
+        covariance = covariance_of(series.values, weights)
+        rhythms = _peaked_sources(band, covariance, epochs)
+        unmixing = np.vstack([inverse_root(covariance), rhythms]).astype(np.float32)
         sound = np.abs(unmixing @ series.values.transpose(1, 0, 2)[:, series.valid][:, ::3])
         medians = np.maximum(np.median(sound, axis=1, keepdims=True), 1e-20)
         means = np.log(sound / medians + _LOG_KNEE).mean(axis=1, keepdims=True)
@@ -102,9 +108,10 @@ class Whitener:
     scale: float = 1.0
 
     @classmethod
-    def learn(cls, stream: Stream, raw: Series) -> tuple["Whitener", Series]:
+    def learn(cls, stream: Stream, epochs: Epochs) -> tuple["Whitener", Series]:
         """Learn the background of a stream; also return these trials whitened."""
-        amplitudes = Amplitudes.learn(stream, raw) if stream else None
+        raw = epochs.series(stream)
+        amplitudes = Amplitudes.learn(stream, raw, epochs) if stream else None
         series = amplitudes(raw) if amplitudes else raw
         lags, ridge = (_AMPLITUDE_LAGS, _AMPLITUDE_RIDGE) if stream else (_WAVE_LAGS, _WAVE_RIDGE)
         whitener = cls(amplitudes, _prediction_error(series, lags, ridge))
@@ -131,6 +138,23 @@ class Whitener:
         gains = _capped(_loudness(errors.values, errors.rate), self.typical_power) * errors.valid
         gains = (self.scale * gains).astype(np.float32)
         return replace(errors, values=errors.values * gains[:, None])
+
+
+def _peaked_sources(band: Band, covariance: FloatArray, epochs: Epochs) -> FloatArray:
+    """The filters with most power in a band over that beside it (Nikulin and others, 2011).
+
+    Decorrelating spreads a rhythm that is on many channels so thinly that none of them shows it.
+    """
+    count = min(len(covariance) // _CHANNELS_PER_RHYTHM, _MOST_RHYTHMS)
+    distance = np.abs(epochs.freqs - band.centre) / band.sd
+    beside = epochs.spectra[..., (distance > _FLANKS[0]) & (distance < _FLANKS[1])]
+    if not (count and beside.size):
+        return np.empty((0, len(covariance)))
+    power = np.einsum("ndf,ndf->n", beside, beside.conj()).real[:, None]
+    weights = np.broadcast_to(_capped(power, float(np.median(power))), beside[:, 0].shape)
+    flanks = covariance_of(beside, weights)
+    flanks += (_FLANK_SHRINKAGE * np.trace(flanks) / len(flanks) + 1e-30) * np.eye(len(flanks))
+    return linalg.eigh(covariance, flanks)[1][:, -count:].T
 
 
 def _prediction_error(series: Series, lags: int, ridge: float) -> Singles:

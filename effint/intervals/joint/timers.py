@@ -28,7 +28,7 @@ class Background(NamedTuple):
         """Learn from these trials."""
         background = cls({}, {})
         for name in streams:
-            background.whiteners[name], white = Whitener.learn(name, epochs.series(name))
+            background.whiteners[name], white = Whitener.learn(name, epochs)
             background.tracks[name] = Track(white, frame.shifts, frame.window)
         return background
 

@@ -49,7 +49,7 @@ def signal_pvalue(band: Candidate, trials: int, freqs: int) -> float:
     if band.pvalue > 1 / (1 + _FLIPS) or trials < 2:
         return float(band.pvalue)
     tests = 2 * freqs * math.comb(_PARTS + 1, 2)
-    return float(min(band.pvalue, tests * stdtr(trials - 1, -band.strength)))
+    return float(min(band.pvalue, tests * stdtr(trials - 1, -float(band.strength))))
 
 
 def wavelet_sigma(freq: float) -> float:
