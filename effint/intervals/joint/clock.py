@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from effint._support.numbers import FloatArray
-from effint.intervals.joint.epochs import Singles, Span
+from effint.intervals.joint.epochs import Series, Singles, Span
 from effint.intervals.joint.plateaus import Plateau
 from effint.intervals.joint.streams import Stream
 from effint.intervals.joint.templates import Track
@@ -98,7 +98,7 @@ def align(tracks: Mapping[Stream, Track], group: Group, frame: Frame) -> Alignme
     prior, count = log_prior(shifts, sd), len(tracks[group.leaders[0]].spectra)
     posteriors = infer(np.zeros((count, 1)), log_prior(shifts, _FIRST_BLUR * sd))[0]
     free = {name: tracks[name].held_out(posteriors, _INNER_FOLDS) for name in group.streams}
-    bands = {name: tracks[name].series for name in group.streams if name}
+    bands: dict[Stream, Series] = {name: tracks[name].series for name in group.streams if name}
     plateau, simple = Plateau.learn(bands, frame.window, shifts)
 
     def evidence(ratios: Iterable[Singles]) -> FloatArray:

@@ -28,7 +28,7 @@ from effint.intervals.trials import Trials
 _CLEAR_WIN = 2.0
 _SLACK = 0.1  # of reliability, about its own error; free edges that are less reliable are not taken
 _BAND_SDS = 2.0  # a finding's bands are searched this far to each side, up to their neighbours
-_FREQ_LIMITS = (3.0, 0.45)  # Hz, below which a burst has no cycles; and a share of the rate
+_LOWEST_FREQ = 3.0  # Hz; a slower burst has hardly a cycle
 _TAKEN = ("onset", "offset", "score", "pvalue", "effect_db")
 _TRUST = ("reliability", "tracking", "duration_tracking")
 
@@ -125,14 +125,15 @@ class Durations:
             arrays[name][rows[timed]] = values[timed]
 
     def _job(self, streams: Sequence[Stream]) -> Job | None:
-        """None if the trials have no baseline, or the bands no cycles."""
+        """None if the trials have no baseline."""
         freqs = None
         if bands := [band for band in streams if band]:
-            low = max(min(bands).centre - _BAND_SDS * min(bands).sd, _FREQ_LIMITS[0])
+            low = max(min(bands).centre - _BAND_SDS * min(bands).sd, _LOWEST_FREQ)
             high = max(bands).centre + _BAND_SDS * max(bands).sd
-            freqs = low, min(high, _FREQ_LIMITS[1] * self.trials.sfreq)
+            freqs = low, min(high, self.trials.sfreq / 2)
+        search = Search(self.search.window, baseline=self.search.baseline, freqs=freqs)
         try:
-            return Job(self.trials, replace(self.search, freqs=freqs), learns=True)
+            return Job(self.trials, search, learns=True)
         except InputError:
             return None
 
