@@ -32,6 +32,11 @@ class Band(NamedTuple):
         """The seconds at each end of the data in which the filter sees the padding."""
         return max(_EDGE_SDS / (2 * np.pi * self.sd), _LEAST_EDGE)
 
+    @property
+    def rate(self) -> float:
+        """The steps per second that its amplitude needs."""
+        return _BAND_RATE * self.sd
+
     def gains(self, freqs: FloatArray) -> FloatArray:
         """The filter's gain at these frequencies."""
         return np.exp(-0.5 * ((freqs - self.centre) / self.sd) ** 2)
@@ -117,7 +122,7 @@ class Epochs:
 
     def band(self, band: Band) -> Series:
         """A band's complex amplitude."""
-        size = fft.next_fast_len(int(np.ceil(_BAND_RATE * band.sd * self.period)))
+        size = fft.next_fast_len(int(np.ceil(band.rate * self.period)))
         bins = np.rint(fft.fftfreq(size, 1 / size)).astype(int) + round(band.centre * self.period)
         exists = (bins > 0) & (bins < self.spectra.shape[-1])
         gains = (2 * exists * band.gains(bins / self.period)).astype(np.float32)

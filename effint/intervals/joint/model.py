@@ -17,7 +17,7 @@ from effint.intervals.joint.measuring import Arrays, Measured, measure
 from effint.intervals.joint.reading import Montage
 from effint.intervals.joint.screening import Finding
 from effint.intervals.joint.sources import Source
-from effint.intervals.joint.streams import BANDS, Stream
+from effint.intervals.joint.streams import BANDS, Stream, fits
 from effint.intervals.joint.timers import Background
 from effint.intervals.likelihood.search import SignalModel
 from effint.intervals.responses import ALPHA, KINDS, Response, split_half_reliability
@@ -104,7 +104,8 @@ def learn_model(
 
 
 def _learn_from_all(data: Durations, taken: IntArray, frame: Frame) -> tuple[Plan, Learned]:
-    streams: list[Stream] = [None, *filter(data.montage.is_sound, BANDS)]
+    bands = [band for band in BANDS if data.montage.is_sound(band) and fits(band, data.epochs)]
+    streams: list[Stream] = [None, *bands]
     some = data.epochs.take(taken)
     known = Background.learn(some, streams, frame)
     findings = find_responses(data.epochs, known, frame)

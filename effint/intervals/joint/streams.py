@@ -23,8 +23,8 @@ BANDS = tuple(
 )  # fmt: skip
 
 _WAVE_LAGS = 6  # about 100 ms, one cycle of alpha, which is the most predictable background
-_AMPLITUDE_LAGS = 1
-_AMPLITUDE_RATE = (2.5, 20.0)  # times a band's SD, and at most so many Hz
+_AMPLITUDE_LAGS = 2  # an amplitude is independent of itself after about so many steps
+_AMPLITUDE_RATE = 20.0  # Hz; faster bands' steps are averaged down to about this
 _WAVE_RIDGE, _AMPLITUDE_RIDGE = 0.01, 0.1  # amplitudes have fewer samples for each weight
 _SHRINKAGE = 0.1  # of the median variance, added to all so that the weakest are not blown up
 _LOUD = 2.0  # times the median power; louder moments count as if they had this much
@@ -34,6 +34,12 @@ _MOST_RHYTHMS, _CHANNELS_PER_RHYTHM = 3, 6  # among fewer channels a rhythm is n
 _FLANKS = (2.0, 4.0)  # SDs from a band's centre: as wide again as the band, on both sides
 _FLANK_SHRINKAGE = 0.05  # of the mean variance, so that a strong rhythm beats a chance ratio
 _TRIAL_LEVEL = 0.7  # the share of a trial's mean amplitude that is put down to slow drift
+
+
+def fits(band: Band, epochs: Epochs) -> bool:
+    """Whether a typical trial is long enough to show this band change."""
+    step = max(1 / band.rate, 1 / _AMPLITUDE_RATE)
+    return bool(np.median(np.diff(epochs.spans)) >= 2 * band.edge + (_AMPLITUDE_LAGS + 2) * step)
 
 
 def inverse_root(covariance: FloatArray, shrinkage: float = _SHRINKAGE) -> FloatArray:
@@ -87,8 +93,7 @@ class Amplitudes:
         logs = (np.log(np.abs(self.unmixing @ series.values) + _LOG_KNEE) - self.means) * valid
         levels = logs.sum(axis=2, keepdims=True) / valid.sum(axis=2, keepdims=True).clip(1)
         logs -= _TRIAL_LEVEL * levels.astype(np.float32) * valid
-        wanted = min(_AMPLITUDE_RATE[0] * self.band.sd, _AMPLITUDE_RATE[1])
-        block = max(round(series.rate / wanted), 1)
+        block = max(round(series.rate / _AMPLITUDE_RATE), 1)
         end = logs.shape[-1] // block * block
         return Series(
             np.mean([logs[..., step:end:block] for step in range(block)], axis=0),
