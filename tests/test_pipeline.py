@@ -84,7 +84,7 @@ def test_ica_is_run_only_when_needed_and_the_input_is_left_alone():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"events": ["S 1"]}, r"Did you mean 'S  1' \(with two spaces\)"),
+        ({"events": ["S_1"]}, r"Did you mean 'S  1' \(with two spaces\)"),
         ({"events": None}, "continuous.*name the events"),
         ({"components": [3]}, "3 components"),
         ({"channels": ["Cz"]}, "no channel 'Cz'.*E1, E2"),

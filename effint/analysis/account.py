@@ -2,6 +2,7 @@
 
 import platform
 import re
+from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
@@ -10,12 +11,13 @@ from effint._support.numbers import IntArray
 from effint._support.version import __version__
 from effint.analysis.findings import counted, listed
 from effint.intervals.registry import get_method
-from effint.recordings.choosing import uses_ica
+from effint.intervals.settings import DEFAULT_BASELINE
+from effint.recordings.choosing import used_ica
 from effint.recordings.classes import component_classes
-from effint.recordings.dataset_intervals import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals, places_of
 from effint.recordings.events import NO_EVENT
 from effint.recordings.left_out import describe_left_out
-from effint.recordings.run_settings import AVERAGE
+from effint.recordings.run_settings import AVERAGE, Settings
 from effint.recordings.signals import choose_channels
 from matlab_bridge.matfile.values import as_text
 
@@ -40,14 +42,15 @@ _CONTRAST = (
 
 def methods_paragraph(result: DatasetIntervals, made_by: str | None, by: str | None) -> str:
     """Describe a run of the release ``made_by``, or else of this process, and a contrast."""
-    settings = result.run_settings
+    settings = _as_held(result)
     sentences = [
         f"The data were analysed with {f'effint {made_by}' if made_by else software()}, a toolbox "
         "for datasets of EEGLAB (Delorme & Makeig, 2004).",
         _preparation(result),
-        _trials(result),
+        _trials(result, settings),
         *_signals(result),
         get_method(result.method).describe(settings),
+        _lacking_baseline(result),
         _CONTRAST.format(by) if by else "",
     ]
     return re.sub(r"(?<= )-(?=\d+(\.\d+)? (to|ms))", "−", " ".join(filter(None, sentences)))
@@ -112,8 +115,34 @@ def _preparation(result: DatasetIntervals) -> str:
     return f"They were {listed(steps)}." if steps else ""
 
 
-def _trials(result: DatasetIntervals) -> str:
-    settings, searched = result.run_settings, np.isfinite(result.onset).any(axis=1)
+def _as_held(result: DatasetIntervals) -> Settings:
+    """The settings, with the window and the baseline cut to what the trials hold of them."""
+    settings, method = result.run_settings, get_method(result.method)
+    if result.stale or method.follows_events:
+        return settings
+    places, srate = places_of(result), result.dataset.srate
+    earliest, latest = int(places.first.min()) / srate, int(places.last.max()) / srate
+
+    def held(start: float, end: float) -> tuple[float, float]:
+        cut = max(start, round(earliest, 3)), min(end, round(latest, 3))
+        return cut if cut[0] < cut[1] else (start, end)
+
+    if "baseline" in method.settings:
+        settings = replace(settings, baseline=held(*(settings.baseline or DEFAULT_BASELINE)))
+    return replace(settings, window=held(*settings.window))
+
+
+def _lacking_baseline(result: DatasetIntervals) -> str:
+    if result.stale or "baseline" not in get_method(result.method).settings:
+        return ""
+    start, end = np.multiply(result.run_settings.baseline or DEFAULT_BASELINE, result.dataset.srate)
+    places = places_of(result)
+    is_held = places.first.min() < end and places.last.max() > start
+    return "" if is_held else "The trials held none of that baseline."
+
+
+def _trials(result: DatasetIntervals, settings: Settings) -> str:
+    searched = np.isfinite(result.onset).any(axis=1)
     types = listed([f"“{kind}”" for kind in dict.fromkeys(result.event_types) if kind])
     around = f"events of the type {types}" if settings.events else "the epochs' time zero"
     around += f" that met the condition {settings.where}" if settings.where else ""
@@ -129,7 +158,7 @@ def _trials(result: DatasetIntervals) -> str:
 def _signals(result: DatasetIntervals) -> list[str]:
     dataset, count = result.dataset, len(result.channels) or len(result.labels)
     classified = "Components were classified by ICLabel (Pion-Tonachini et al., 2019)."
-    if not uses_ica(result.run_settings):
+    if not used_ica(result.run_settings, result.left_out):
         is_screened = len(result.channels) and component_classes(dataset)
         return [f"The analysis used {counted(count, 'channel')}.", classified * bool(is_screened)]
     source = "from the dataset's own decomposition"

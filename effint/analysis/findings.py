@@ -7,6 +7,7 @@ import numpy as np
 from effint.analysis.traces import is_wave
 from effint.intervals.registry import get_method
 from effint.intervals.responses import ALPHA, Response
+from effint.intervals.summary import band_text
 from effint.recordings.artefacts import Artefact, artefacts_of, pattern_of
 from effint.recordings.dataset_intervals import DatasetIntervals
 
@@ -62,6 +63,8 @@ def describe_outcome(result: DatasetIntervals, verdicts: Verdicts) -> str:
         responses = counted(count, "response") if count else "no response"
         what = f"{len(result.channels)} channels together show {responses}"
         what = what if len(result.channels) > 1 else f"the one channel shows {responses}"
+        if gone := sum(item.kind == "component" for item in result.left_out):
+            what = f"without {gone} of the components, {what}"
     apart = ", apart from probable artefacts" * bool(verdicts.artefacts)
     return (
         f"In {counted(trials, 'trial')}, {what}{apart} "
@@ -92,10 +95,9 @@ def p_text(pvalue: float) -> str:
 
 def describe_kind(response: Response) -> str:
     """Such as "decrease at 8–12 Hz"."""
-    low, high = (f"{edge:.0f}" for edge in response.band)
     if is_wave(response):
         return f"evoked wave below {max(response.band[1], 1):.0f} Hz"
-    return f"power {response.kind} at {low if low == high else f'{low}–{high}'} Hz"
+    return f"power {response.kind} at {band_text(*response.band)} Hz"
 
 
 def describe_finding(result: DatasetIntervals, column: int) -> str:

@@ -17,7 +17,7 @@ from effint.intervals.responses import KINDS, Response
 from effint.intervals.result import Intervals
 from effint.intervals.settings import DEFAULT_BASELINE
 from effint.intervals.trials import Trials
-from effint.recordings.choosing import uses_ica
+from effint.recordings.choosing import used_ica
 from effint.recordings.dataset_intervals import DatasetIntervals, trials_of
 from effint.recordings.signals import ALL, choose_components
 
@@ -92,7 +92,7 @@ def _inputs_and_filters(result: DatasetIntervals) -> tuple[Trials, FloatArray]:
     """What the search pooled, and the result's filters for that."""
     channels = replace(trials_of(result), unmixing=None)
     filters = np.array([response.filter for response in result.responses])
-    if not uses_ica(result.run_settings):
+    if not used_ica(result.run_settings, result.left_out):
         alive = np.flatnonzero(filters.any(axis=0))
         return channels.only(alive), filters[:, alive]
     chosen = choose_components(result.dataset, result.run_settings.components or ALL).indices

@@ -48,6 +48,13 @@ def summary_columns(result: "Intervals") -> dict[str, np.ndarray]:
     }
 
 
+def band_text(low: float, high: float) -> str:
+    """A band in whole Hz: "8–12", or "10" if it is narrow."""
+    if np.isnan(low + high):
+        return "–"
+    return "–".join(dict.fromkeys(f"{edge:.0f}" for edge in (low, high)))
+
+
 def summary_cells(columns: Columns) -> list[list[str]]:
     """The summary as text in ms: a heading, then the rows with the smallest p-values."""
 
@@ -61,7 +68,7 @@ def summary_cells(columns: Columns) -> list[list[str]]:
     if np.isfinite(columns["pvalue"]).any():
         table["responds"] = ["yes" if own else "no" for own in columns["responds"]]
         table |= {"p": cells("{:.2g}", "pvalue"), "kind": list(columns["kind"])}
-        table["Hz"] = cells("{:.0f}–{:.0f}", "band_low", "band_high")
+        table["Hz"] = list(map(band_text, columns["band_low"], columns["band_high"]))
     table["ms"] = cells("{:.0f} to {:.0f}", "onset", "offset", scale=1000)
     table["SD (ms)"] = cells("{:.0f}", "spread", scale=1000)
     if np.isfinite(columns["reliability"]).any():

@@ -1,6 +1,7 @@
 """The trials and signals that a run's settings and the user's marks leave to be searched."""
 
 import warnings
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,10 @@ from effint.recordings.typed import match_typed, near_misses
 from effint.recordings.where import trials_where
 from matlab_bridge import Dataset
 
+# Seconds. Closer markers, such as a code and its photodiode, are one event, and a test that took
+# them for two trials would find responses in noise. Streams of stimuli are slower than this.
+_SAME_MOMENT = 0.05
+
 
 class _Sorted(NamedTuple):
     kept: Places
@@ -60,10 +65,21 @@ def select_trials(dataset: Dataset, settings: Settings, need_all_types: bool = T
     return kept
 
 
-def uses_ica(settings: Settings) -> bool:
-    """Whether the search is of components. A method that pools signals takes them only if asked."""
+def uses_ica(settings: Settings, dataset: Dataset | None = None) -> bool:
+    """Whether the search is of components.
+
+    A method that pools signals takes them only if asked, or to leave out those that are marked in
+    the ``dataset``.
+    """
     asked = settings.components or settings.ica or settings.new_ica or settings.classify
+    if dataset is not None and honours_marks(settings):
+        asked = asked or bool(marks.rejected_components(dataset))
     return bool(not settings.channels and (asked or not method_for(settings).pools_signals))
+
+
+def used_ica(settings: Settings, left_out: Sequence[Omission]) -> bool:
+    """Whether a finished search was of components, whatever the dataset's marks are by now."""
+    return uses_ica(settings) or any(item.kind == "component" for item in left_out)
 
 
 def select_signals(dataset: Dataset, settings: Settings) -> tuple[Dataset, Signals]:
@@ -73,7 +89,7 @@ def select_signals(dataset: Dataset, settings: Settings) -> tuple[Dataset, Signa
     """
     if settings.channels:
         signals = choose_channels(dataset, settings.channels)
-    elif not uses_ica(settings):
+    elif not uses_ica(settings, dataset):
         good = good_brain_channels(dataset, not honours_marks(settings))
         signals = choose_channels(dataset, tuple(good.tolist()) or ALL)
     else:
@@ -162,6 +178,17 @@ def _sort_trials(dataset: Dataset, settings: Settings, need_all_types: bool) -> 
         met, more = trials_where(settings.where, fields_at(dataset, places.events, epochs))
         doubts += more
         unwanted = dict.fromkeys(np.flatnonzero(~met).tolist(), f"not {settings.where!r}")
+    twins = _twins(places, {*marked, *unwanted}, _SAME_MOMENT * dataset.srate)
+    if twins and method_for(settings).is_tested:
+        why = f"within {1000 * _SAME_MOMENT:g} ms of the trial before"
+        outcome = "the p-values are too small"
+        if method_for(settings).pools_signals:
+            unwanted |= dict.fromkeys(twins, why)
+            outcome = "they are left out"
+        doubts.append(
+            f"Events {why} ({len(twins)} of {len(types)}) repeat its data, so {outcome}. "
+            "Choose one event type for each moment."
+        )
     reasons = marked | unwanted
     left_out = [
         Omission("trial", int(places.events[i]), types[i], why, i not in unwanted, int(epochs[i]))
@@ -169,6 +196,20 @@ def _sort_trials(dataset: Dataset, settings: Settings, need_all_types: bool) -> 
     ]
     kept = Places(*(np.delete(column, list(reasons)) for column in places))
     return _Sorted(kept, left_out, doubts)
+
+
+def _twins(places: Places, gone: set[int], samples: float) -> list[int]:
+    """The trials that follow a kept one, in the same stretch of data, by under so many samples."""
+    twins, starts, last = [], places.anchors + places.first, None
+    for trial in np.argsort(places.anchors, kind="stable").tolist():
+        if trial in gone:
+            continue
+        is_beside = last is not None and starts[trial] == starts[last]
+        if is_beside and places.anchors[trial] - places.anchors[last] < samples:
+            twins.append(trial)
+        else:
+            last = trial
+    return twins
 
 
 def _candidates(dataset: Dataset, settings: Settings, need_all_types: bool) -> Places:

@@ -82,6 +82,7 @@ def _meant(name: str, kinds: set[str]) -> tuple[set[str], list[str]]:
     matches = (
         _same(name, kinds)
         or {kind for kind in kinds if _plain(kind) == plain}
+        or _but_for_spaces(plain, kinds)
         or {kind for kind in kinds if _plain(_code(kind)) == plain or plain in _bins(kind)}
         or {kind for kind in kinds if kind != "n/a" and _tags(name) <= _tags(kind)}
     )
@@ -93,6 +94,12 @@ def _meant(name: str, kinds: set[str]) -> tuple[set[str], list[str]]:
         return matches, [] if matches else [name]
     parts = [_meant(item, kinds) for item in items]
     return {kind for own, _ in parts for kind in own}, [n for _, names in parts for n in names]
+
+
+def _but_for_spaces(plain: str, kinds: set[str]) -> set[str]:
+    """BrainVision pads its codes, as in "S  1", and nobody can see by how many spaces."""
+    code = re.fullmatch(r"([a-z]) *(\d+)", plain)
+    return {k for k in kinds if code and re.fullmatch(f"{code[1]} *{code[2]}", _plain(k))}
 
 
 def _bare(kind: str) -> str:

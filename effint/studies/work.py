@@ -120,7 +120,7 @@ def inspect(job: Job, member: Member, reason: str) -> FileOutcome:
         plan_trials(dataset, settings, need_all_types=False)
         if settings.channels:
             choose_channels(dataset, settings.channels)
-        elif not (job.shared_ica or uses_ica(settings)):
+        elif not (job.shared_ica or uses_ica(settings, dataset)):
             outcome.message += "; pools the channels"
         elif job.shared_ica or needs_ica(dataset, settings.ica, settings.new_ica):
             outcome.message += "; shares an ICA" if job.shared_ica else "; needs ICA"

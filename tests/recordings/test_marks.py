@@ -5,8 +5,12 @@ import pytest
 
 import effint
 from effint import EffintWarning, InputError
+from effint.analysis.account import methods_paragraph
+from effint.analysis.findings import describe_outcome, judge
+from effint.pipeline import plan_trials
 from effint.recordings.decomposition import fit_ica
 from effint.recordings.marks import rejected_epochs
+from effint.recordings.run_settings import Settings
 from effint.recordings.signals import good_brain_channels
 from matlab_bridge import Dataset, read_set, write_set
 from tests.helpers import make_dataset
@@ -162,3 +166,32 @@ def test_the_plugins_method_knows_no_marks():
 def test_nothing_left():
     with pytest.raises(InputError, match=r"no trial left.*9 trials.*--keep-marked"):
         find(with_stretch("BAD", 1, 7500))
+
+
+def test_the_joint_method_pools_only_the_components_that_are_not_marked(tmp_path):
+    dataset = make_dataset(srate=100, seconds=40)
+    dataset.reject = {"gcompreject": np.array([0.0, 1.0, 0.0])}
+    with pytest.warns(EffintWarning, match=r"Left out: component IC2 \(marked for rejection\)"):
+        result = find(dataset, method="joint")
+    marked_map = dataset.ica().mixing[:, 1]
+    assert [own.filter @ marked_map for own in result.responses] == pytest.approx([0], abs=1e-6)
+    effint.write_intervals(result, tmp_path / "out.set")
+    stored = effint.read_intervals(tmp_path / "out.set")
+    assert "2 of 3 independent components" in methods_paragraph(stored, None, None)
+    assert "without 1 of the components" in describe_outcome(stored, judge(stored))
+    assert (
+        abs(find(dataset, method="joint", keep_marked=True).responses[0].filter @ marked_map) > 0.01
+    )
+
+
+def test_two_markers_of_one_moment_are_not_two_trials_of_a_test():
+    pairs = [("go", 0), ("light", 2)]
+    events = [(kind, start + lag) for start in range(200, 3800, 300) for kind, lag in pairs]
+    dataset = make_dataset(srate=100, seconds=40, channels=1, events=events, ica=False)
+    with pytest.warns(EffintWarning, match=r"within 50 ms .*\(12 of 24\).* they are left out"):
+        result = find(dataset, ["go", "light"], "joint")
+    assert result.event_types == ("go",) * 12 and not result.summary().responds.any()
+    assert [item.label for item in result.left_out] == ["light"] * 12
+    with pytest.warns(EffintWarning, match="the p-values are too small"):
+        places = plan_trials(dataset, Settings(method="likelihood", events=["go", "light"]))
+    assert len(places.events) == len(find(dataset, ["go", "light"], channels="all").events) == 24
