@@ -99,8 +99,9 @@ def is_telling(table: pd.DataFrame, name: str) -> bool:
 
 
 def quality_text(table: pd.DataFrame) -> str:
-    """`quality_rows` for a terminal."""
-    rows = [("", "median", "chance", "best"), *quality_rows(table)]
+    """`quality_rows` for a terminal; empty if no criterion says anything."""
+    rows = quality_rows(table)
+    rows = [("", "median", "chance", "best"), *rows] if rows else []
     return "\n".join(f"{name:<44}{own:>7}{chance:>15}   {best}" for name, own, chance, best in rows)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from effint._support.numbers import BoolArray, FloatArray
+from effint.errors import InputError
 from effint.recordings.dataset_intervals import DatasetIntervals, places_of
 from effint.recordings.events import NO_EVENT, EventTypes, events_of_types, type_names
 
@@ -15,6 +16,12 @@ def reaction_times(result: DatasetIntervals, response_events: EventTypes | None)
     dataset, places = result.dataset, places_of(result)
     samples = dataset.event_latencies - 1
     is_response = events_of_types(dataset, type_names(response_events))
+    kinds = set(np.array(dataset.event_types)[is_response].tolist())
+    if own_events := kinds & {f"effint_{label}" for label in result.labels}:
+        raise InputError(
+            f"The events {min(own_events)!r} are these intervals themselves, so the intervals "
+            "follow them by construction. Name an event of the experiment."
+        )
     is_stimulus = np.isin(dataset.event_types, list(set(result.event_types))) & ~is_response
     own = np.where(places.events == NO_EVENT, places.anchors, np.append(samples, 0)[places.events])
 

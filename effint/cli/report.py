@@ -24,5 +24,7 @@ def run(args: argparse.Namespace) -> int:
     writers = writers_for(result, responses, quality, *outputs, contrast=contrast, made_by=made_by)
     write_outputs(None, None, writers)
     differences = contrast_sentences(contrast.table) if contrast else []
-    print(summary(result), quality_text(quality), *differences, f"Wrote {page}.", sep="\n")
+    written = ", ".join(str(path) for path in (page, args.csv) if path)
+    lines = [summary(result), quality_text(quality), *differences, f"Wrote {written}."]
+    print(*filter(None, lines), sep="\n")
     return 0

@@ -14,11 +14,12 @@ from effint.analysis.contrasts.api import contrast_of
 from effint.analysis.contrasts.predictors import field_of, predictor_of
 from effint.analysis.contrasts.sentences import contrast_sentences
 from effint.analysis.contrasts.table import Contrast
-from effint.analysis.findings import describe_artefacts, judge
+from effint.analysis.findings import counted, describe_artefacts, judge
 from effint.analysis.quality import interval_quality, quality_text
 from effint.cli.given import DEFAULT_METHOD_NOTE, given_settings
 from effint.errors import EffintWarning, InputError
 from effint.intervals.registry import get_method
+from effint.intervals.responses import ALPHA
 from effint.intervals.summary import summary_columns, summary_text
 from effint.pipeline import analyse, plan_trials, unsearched
 from effint.plots.figures import check_figure_path, figure_writer
@@ -71,8 +72,8 @@ def run(args: argparse.Namespace) -> int:
     print(summary(result))
     if "method" not in given:
         print(DEFAULT_METHOD_NOTE)
-    if quality is not None:
-        print(quality_text(quality))
+    if quality is not None and (criteria := quality_text(quality)):
+        print(criteria)
     if contrast:
         print(*contrast_sentences(contrast.table), sep="\n")
     written = ", ".join(str(path) for path in [args.output, *others] if path)
@@ -106,19 +107,19 @@ def summary(result: "DatasetIntervals") -> str:
     found = np.isfinite(result.onset)
     window = result.run_settings.window_text
     lines = [
-        f"{trials} trials x {signals} {result.signal_kind}s, {window}, by the {result.method} "
-        f"method: {found.sum()} intervals."
+        f"{counted(trials, 'trial')} x {counted(signals, result.signal_kind)}, {window}, by the "
+        f"{result.method} method: {counted(found.sum(), 'interval')}."
     ]
     if unwanted := [item for item in result.left_out if not item.marked]:
         lines.append(f"Not chosen: {describe_left_out(unwanted)}.")
     if (classes := classes_of(result)) and (classes.names != "brain").any():
         counts = describe_classes(classes.names)
         lines.append(f"By ICLabel they are {counts}; --components brain takes the brain's alone.")
-    if found.any():
+    if found.any() and not result.responses:  # else the table has each one's own
         onset, offset = (1000 * np.median(edge[found]) for edge in (result.onset, result.offset))
         lines.append(f"Median onset {onset:.0f} ms, median offset {offset:.0f} ms.")
     if method.is_tested:
-        lines.append(f"{(result.pvalue < 0.05).sum()} of them have p < 0.05.")
+        lines.append(f"Intervals with p < {ALPHA}: {(result.pvalue < ALPHA).sum()}.")
     if result.responses:
         lines.append(summary_text(result.column_names() | summary_columns(result)))
     if doubts := describe_artefacts(result, judge(result)):
@@ -129,5 +130,5 @@ def summary(result: "DatasetIntervals") -> str:
         places = places_of(result)
         start, end = result.run_settings.window_samples(result.dataset.srate)
         if cut := ((places.first > start) | (places.last < end)).sum():
-            lines.append(f"{cut} windows stop early, at an edge of the data or a boundary.")
+            lines.append(f"Windows that stop early, at an edge of the data or a boundary: {cut}.")
     return "\n".join(lines)

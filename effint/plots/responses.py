@@ -142,7 +142,9 @@ class ResponseRows:
                 (seen.aligned, _AFTER, "aligned"),
             ):
                 axes.plot(1000 * seen.times, _average(trials), color=colour, label=name)
-            axes.legend(fontsize=7, frameon=False, handlelength=1.2, loc="best")
+            legend = axes.legend(fontsize=7, frameon=False, handlelength=1.2, loc="best")
+            if self._warning(column):  # which lies below
+                legend.set_loc("upper left")
             axes.set_title("Average before and after alignment", fontsize=9)
         else:
             axes.plot(1000 * response.times, response.course, color=_AFTER)

@@ -11,11 +11,15 @@ import pytest
 import effint
 from effint.analysis.account import left_out_rows, methods_paragraph
 from effint.analysis.findings import describe_outcome, describe_timing, judge
+from effint.analysis.quality import quality_text
 from effint.cli import main
+from effint.cli.run import summary
 from effint.intervals.registry import METHOD_NAMES, get_method
+from effint.pipeline import unsearched
 from effint.plots.components import SignalRows
 from effint.plots.figures import for_files
 from effint.plots.report.page import report_page
+from effint.recordings.events import place_epochs
 from effint.recordings.run_settings import Settings
 from matlab_bridge import Dataset, write_set
 from matlab_bridge.dataset.positions import channel_positions, set_channel_positions
@@ -91,8 +95,8 @@ def test_in_a_browser(page):
 
         folded = browser.find_element("css selector", "details img")
         assert not folded.is_displayed()
-        for summary in browser.find_elements("tag name", "summary"):
-            summary.send_keys(" ")
+        for title in browser.find_elements("tag name", "summary"):
+            title.send_keys(" ")
         assert folded.is_displayed()
         assert ask("[...document.images].every(i => i.naturalWidth && i.src.startsWith('data:'))")
         assert ask("performance.getEntriesByType('resource').length") == 0
@@ -164,3 +168,21 @@ def test_unreliable_timing_is_called_noise(demo_joint):
     noisy, sound, *_ = describe_timing(replace(demo_joint, responses=pair), [0, 1])
     assert "mostly noise" in noisy and "R1 (split-half reliability 0.20" in noisy
     assert "timed reliably for R2" in sound
+
+
+@pytest.mark.parametrize(("start", "baseline"), [(-0.2, "of −200 to 0 ms"), (0, "none of that")])
+def test_the_methods_paragraph_claims_no_more_than_the_epochs_hold(start, baseline):
+    epochs = effint.eeglab.pop_epoch(make_dataset(srate=100, ica=False), ["go"], [start, 0.8]).EEG
+    settings = Settings(method="joint", channels="all")
+    paragraph = methods_paragraph(unsearched(epochs, settings, place_epochs(epochs)), None, None)
+    assert f"from {1000 * start:g} to 790 ms".replace("-", "−") in paragraph
+    assert baseline in paragraph
+
+
+def test_a_lone_narrow_response_reads_well(demo_joint):
+    narrow = tuple(replace(own, band=(9.8, 10.2)) for own in demo_joint.responses)
+    text = summary(replace(demo_joint, responses=narrow))
+    assert " 10 " in text and "10–10" not in text and "Median" not in text
+    result = effint.find_intervals(make_dataset(), "go", method="amplitude", components=[0])
+    assert "9 trials x 1 component," in summary(result)
+    assert quality_text(effint.interval_quality(result)[["signal", "label"]]) == ""

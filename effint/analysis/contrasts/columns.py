@@ -7,6 +7,7 @@ import numpy as np
 from effint._support.numbers import FloatArray
 from effint.intervals.responses import Response
 from effint.intervals.result import Intervals
+from effint.intervals.summary import band_text
 from effint.recordings.artefacts import artefacts_of, pattern_of
 from effint.recordings.dataset_intervals import DatasetIntervals
 
@@ -38,7 +39,7 @@ class Column(NamedTuple):
     def description(self) -> str:
         """Such as "8–12 Hz decrease at Oz"."""
         kind, (low, high) = self.response.kind, self.response.band
-        what = "evoked wave" if kind == "evoked" else kind and f"{low:.0f}–{high:.0f} Hz {kind}"
+        what = "evoked wave" if kind == "evoked" else kind and f"{band_text(low, high)} Hz {kind}"
         where = f"{'at' if what else 'largest at'} {self.peak}" if self.peak else ""
         return "no clear response" if self.is_silent else f"{what} {where}".strip()
 

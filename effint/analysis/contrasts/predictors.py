@@ -21,6 +21,7 @@ from effint.recordings.events import list_types, name_of
 from effint.recordings.fields import field_names, trial_fields
 from effint.recordings.tsv import as_number
 from effint.recordings.typed import list_items, match_typed
+from matlab_bridge.dataset.field_names import RESERVED, matlab_names
 
 TIME_TO = "time to "
 _TYPE_NAMES = ("type", "event_type")
@@ -77,9 +78,12 @@ def find_field(result: DatasetIntervals, name: str) -> Field | None:
     places_of(result)  # refuses a stale result, whose events are not known
     fields = trial_fields(result) | dict.fromkeys(_TYPE_NAMES, np.array(result.event_types, object))
     plain = {folded(own): own for own in fields}
+    # As in `where`, a user's own "latency" or "duration" comes before EEGLAB's.
+    if name in RESERVED and name not in _TYPE_NAMES and (own := matlab_names([name])[0]) in fields:
+        return Field(name, fields[own])
     meant = (name, plain.get(folded(name)), name.removeprefix("event_"))
-    if own := next((own for own in meant if own in fields), None):
-        return Field(own, fields[own])
+    if found := next((own for own in meant if own in fields), None):
+        return Field(found, fields[found])
     kind = name[len(TIME_TO) :] if name.lower().startswith(TIME_TO) else name
     chosen, _ = match_typed(result.dataset.event_types, [kind])
     return Field(TIME_TO + kind, reaction_times(result, kind), "s") if chosen.any() else None

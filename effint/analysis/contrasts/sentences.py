@@ -55,7 +55,11 @@ def contrast_sentences(table: "pd.DataFrame") -> list[str]:
         link = "differs reliably by" if first[0].first else "reliably follows"
         reason = "apart from possible artefacts" if found else f"no corrected p is below {ALPHA}"
         sentences = [f"Nothing {link} {_field(first[0])} ({reason})."]
-        if not first[0].artefact:
+        if np.isinf([first[0].low, first[0].high]).all():
+            sentences.append(
+                f"Nor is a shift of {first[0].label} ruled out: its trials are timed too poorly."
+            )
+        elif not first[0].artefact:
             sentences.append(f"The estimate, which may be chance: {_finding(first)}")
     return sentences + [_caution(rows[0]) + _finding(rows) for rows in found if rows[0].artefact]
 

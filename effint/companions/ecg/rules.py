@@ -1,4 +1,4 @@
-"""The beat detector ``rules``: the paper's fourth moment, with decision rules set by hand."""
+"""The beat detector ``rules``: the paper's fourth moment, with fixed decision rules."""
 
 import numpy as np
 from scipy.ndimage import median_filter

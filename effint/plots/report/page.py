@@ -143,12 +143,13 @@ class _Page:
         chance = "the same search on phase-randomised signals"
         if self.method.pools_signals:
             chance = "the same intervals dealt to the trials at random"
-        yield fold(
-            "Quality criteria",
-            tag("p", f"Chance is the mean ± SD of {chance}."),
-            table(("Criterion", f"Median of the {kind}s", "Chance", "Best"), quality_rows(quality)),
-            tables.quality_table(result, quality),
-        )
+        if criteria := quality_rows(quality):
+            yield fold(
+                "Quality criteria",
+                tag("p", f"Chance is the mean ± SD of {chance}."),
+                table(("Criterion", f"Median of the {kind}s", "Chance", "Best"), criteria),
+                tables.quality_table(result, quality),
+            )
         yield tag("p", f"This page was made by {software()}.", class_="small")
 
     def _row(self, column: int, in_full: bool = False) -> Iterator[Markup]:

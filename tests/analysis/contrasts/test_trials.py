@@ -9,6 +9,7 @@ from scipy import stats
 import effint
 from effint.intervals.responses import Response
 from effint.intervals.result import without_evidence
+from tests.helpers import make_dataset
 
 LABELS = np.arange(60) % 2
 
@@ -128,3 +129,24 @@ def test_a_planted_shift_comes_back_whole(method, size):
     row = effint.contrast_intervals(result, labels).iloc[0]
     assert row.tracking < 0.9 and row.low < 0.1 < row.high
     assert row.difference == pytest.approx(0.1, abs=0.025)
+
+
+def test_a_shift_without_bounds_is_given_no_size():
+    table = effint.contrast_intervals(made(noise(), tracking=0.1), LABELS)
+    assert "timed too poorly" in effint.contrast_sentences(table)[1]
+
+
+def test_a_users_own_latency_comes_before_eeglabs():
+    dataset = make_dataset()
+    for number, event in enumerate(dataset.event):
+        event["xlatency"] = number % 2
+    result = effint.find_intervals(dataset, "go", method="amplitude")
+    row = effint.contrast_intervals(result, "latency").iloc[0]
+    assert (row.by, row["first"], row.second) == ("latency", "0", "1")
+
+
+def test_intervals_are_not_tested_against_their_own_events(tmp_path):
+    result = effint.find_intervals(make_dataset(), "go", method="amplitude")
+    effint.write_intervals(result, tmp_path / "out.set", add_events=True)
+    with pytest.raises(effint.InputError, match="'effint_IC2' are these intervals themselves"):
+        effint.contrast_intervals(effint.read_intervals(tmp_path / "out.set"), "effint_IC2")
