@@ -16,7 +16,7 @@ from effint.recordings.beside import with_tables
 from effint.recordings.choosing import report_left_out, select_signals, select_trials
 from effint.recordings.dataset_intervals import DatasetIntervals, describe_trials
 from effint.recordings.events import EventTypes, Places
-from effint.recordings.pooling import on_channels, response_signals
+from effint.recordings.pooling import dead_channels, on_channels, response_signals
 from effint.recordings.run_settings import Settings
 from effint.recordings.steps import with_steps
 from matlab_bridge import Dataset
@@ -112,6 +112,7 @@ def analyse(
     method = method_for(settings)
     found, _ = method.fit(signals.trials(dataset, places), settings, progress)
     if method.pools_signals:
+        left_out += dead_channels(found, signals)
         found = on_channels(found, dataset, signals)
         signals = response_signals(found.responses, signals.channels)
     return DatasetIntervals(

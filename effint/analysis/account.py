@@ -14,7 +14,7 @@ from effint.intervals.registry import get_method
 from effint.intervals.settings import DEFAULT_BASELINE
 from effint.recordings.choosing import used_ica
 from effint.recordings.classes import component_classes
-from effint.recordings.dataset_intervals import DatasetIntervals, places_of
+from effint.recordings.dataset_intervals import DatasetIntervals, count_pooled, places_of
 from effint.recordings.events import NO_EVENT
 from effint.recordings.left_out import describe_left_out
 from effint.recordings.run_settings import AVERAGE, Settings
@@ -156,7 +156,7 @@ def _trials(result: DatasetIntervals, settings: Settings) -> str:
 
 
 def _signals(result: DatasetIntervals) -> list[str]:
-    dataset, count = result.dataset, len(result.channels) or len(result.labels)
+    dataset, count = result.dataset, count_pooled(result) or len(result.labels)
     classified = "Components were classified by ICLabel (Pion-Tonachini et al., 2019)."
     if not used_ica(result.run_settings, result.left_out):
         is_screened = len(result.channels) and component_classes(dataset)

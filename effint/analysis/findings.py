@@ -9,7 +9,7 @@ from effint.intervals.registry import get_method
 from effint.intervals.responses import ALPHA, Response
 from effint.intervals.summary import band_text
 from effint.recordings.artefacts import Artefact, artefacts_of, pattern_of
-from effint.recordings.dataset_intervals import DatasetIntervals
+from effint.recordings.dataset_intervals import DatasetIntervals, count_pooled
 
 TRUSTED = 0.5  # a lower reliability means that most of the trials' differences are noise
 _GOOD = 0.7  # the usual demand on a measure of individuals
@@ -59,10 +59,10 @@ def describe_outcome(result: DatasetIntervals, verdicts: Verdicts) -> str:
     count, trials = len(verdicts.findings), np.isfinite(result.onset).any(axis=1).sum()
     signals = counted(len(result.labels), result.signal_kind)
     what = f"{count or 'none'} of {signals} {'respond' if count > 1 else 'responds'}"
-    if len(result.channels):
+    if pooled := count_pooled(result):
         responses = counted(count, "response") if count else "no response"
-        what = f"{len(result.channels)} channels together show {responses}"
-        what = what if len(result.channels) > 1 else f"the one channel shows {responses}"
+        what = f"{pooled} channels together show {responses}"
+        what = what if pooled > 1 else f"the one channel shows {responses}"
         if gone := sum(item.kind == "component" for item in result.left_out):
             what = f"without {gone} of the components, {what}"
     apart = ", apart from probable artefacts" * bool(verdicts.artefacts)

@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from effint._support.numbers import FloatArray
+from effint.analysis.findings import counted
 from effint.cli import companion
 from effint.cli.flags.bumps import VIEW_SECONDS
 from effint.companions import bumps
@@ -47,9 +48,10 @@ def run(args: argparse.Namespace) -> int:
         for index, name in enumerate(("bumps", "discharges", "spindles"))
     }
     detections = analysis.table([(s, column, own[k]) for s, column, own in done for k in (1, 2)])
+    searched = counted(len(analysis.signals.labels), analysis.signals.kind)
     counts = detections["kind"].value_counts()
     print(
-        f"{len(tables['bumps'])} bumps in {len(analysis.signals.labels)} {analysis.signals.kind}s "
+        f"{len(tables['bumps'])} bumps in {searched} "
         f"leave {sum(own[3] for *_, own in done) / len(done):.0%} of the maps unexplained.\n"
         + ", ".join(f"{counts.get(k, 0)} {k}" for k in ("spike_wave", "sharp_slow_wave", "spindle"))
     )

@@ -6,14 +6,21 @@ from effint.analysis.contrasts.api import contrast_of
 from effint.analysis.contrasts.sentences import contrast_sentences
 from effint.analysis.quality import interval_quality, quality_text
 from effint.cli.run import summary, writers_for
+from effint.errors import InputError
 from effint.recordings.loading import load_file
 from effint.storage.outputs import check_outputs, write_outputs
 from effint.storage.record import load_result, stored_version
+from effint.storage.study_record import RECORD
 
 
 def run(args: argparse.Namespace) -> int:
     """Write the report of a stored result."""
 
+    if (args.input / RECORD).is_file():
+        raise InputError(
+            f"{args.input} is a study, and a report is of one recording. Name one of its .set "
+            "files, or give the folder to effint stats."
+        )
     result = load_result(load_file(args.input))
     page = args.output or args.input.with_suffix(".html")
     check_outputs(result.dataset, None, [page, args.csv], args.overwrite)

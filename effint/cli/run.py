@@ -111,7 +111,7 @@ def summary(result: "DatasetIntervals") -> str:
         f"{result.method} method: {counted(found.sum(), 'interval')}."
     ]
     if unwanted := [item for item in result.left_out if not item.marked]:
-        lines.append(f"Not chosen: {describe_left_out(unwanted)}.")
+        lines.append(f"Not searched: {describe_left_out(unwanted)}.")
     if (classes := classes_of(result)) and (classes.names != "brain").any():
         counts = describe_classes(classes.names)
         lines.append(f"By ICLabel they are {counts}; --components brain takes the brain's alone.")

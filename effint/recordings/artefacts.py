@@ -20,6 +20,8 @@ _BELOW_MAINS = 45.0  # Hz; line noise cannot be the cause of a response below th
 _BY_THE_EYES = re.compile(
     r"(?<![a-z])(fp[12z]|a?f(7|8|9|10)|nz|[il]o[12lr]|[vh]?eog\d?)(?![a-z0-9])", re.IGNORECASE
 )
+# Checked apart, since a recording with no EEG at all has all its channels taken for EEG.
+_HEART_OR_MUSCLE = re.compile(r"(?<![a-z])(e[ck]g|emg)(?![a-z])", re.IGNORECASE)
 # The 10-20 system's F7 is 54° from the nose and 90° from the vertex; F3 is 60° from the vertex.
 _EYES_AZIMUTH, _EYES_TILT = np.radians(60), np.radians(75)
 _STEEP = 0.35  # of its peak; an ocular field has less elsewhere, under any usual reference
@@ -72,7 +74,7 @@ def artefacts_of(result: "DatasetIntervals") -> list[Artefact | None]:
             if result.signal_kind == "channel":
                 return Artefact(MAYBE_EYE, "it lies next to the eyes")
             return Artefact(MAYBE_EYE, f"its pattern is like that of the eyes, largest at {place}")
-        if peak not in brain:
+        if peak not in brain or _HEART_OR_MUSCLE.search(f"{place} {dataset.channel_types[peak]}"):
             return Artefact(NOT_EEG, f"it comes from {place}, which is no EEG channel")
         return None
 

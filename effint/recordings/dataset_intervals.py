@@ -46,9 +46,9 @@ class DatasetIntervals(Intervals):
     stale : str or None
         Why a stored result no longer fits its dataset, if it does not.
     left_out : tuple
-        The trials and signals that marks or ``where`` left out. Each has a ``kind`` ("trial",
+        The trials and signals that were left out of the search. Each has a ``kind`` ("trial",
         "channel" or "component"), a ``number`` (its event or signal, from 0), a ``label``, an
-        ``epoch``, a ``reason``, and ``marked``, which is false if a setting was the cause.
+        ``epoch``, a ``reason``, and ``marked``, which is false unless a mark was the cause.
     channels : ndarray
         With "joint", the dataset's channels, from 0, that the filters and patterns are for.
     """
@@ -135,6 +135,12 @@ def describe_trials(dataset: Dataset, places: Places) -> Keywords:
         "epochs": (places.anchors + places.first) // dataset.pnts,
         "event_types": tuple("" if event == NO_EVENT else types[event] for event in places.events),
     }
+
+
+def count_pooled(result: DatasetIntervals) -> int:
+    """How many channels the result's responses were made of; 0 for a method that pools none."""
+    omitted = [item.number for item in result.left_out if item.kind == "channel"]
+    return len(np.setdiff1d(result.channels, omitted))
 
 
 def places_of(result: DatasetIntervals) -> Places:

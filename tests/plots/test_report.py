@@ -186,3 +186,9 @@ def test_a_lone_narrow_response_reads_well(demo_joint):
     result = effint.find_intervals(make_dataset(), "go", method="amplitude", components=[0])
     assert "9 trials x 1 component," in summary(result)
     assert quality_text(effint.interval_quality(result)[["signal", "label"]]) == ""
+
+
+def test_a_study_is_told_from_a_recording(tmp_path, cli):
+    (tmp_path / "record.json").write_text("{}")
+    status, text = cli("report", tmp_path)
+    assert (status, "is a study" in text) == (2, True)

@@ -70,3 +70,9 @@ def test_single_channels(demo):
         demo, "stimulus", method="amplitude", channels=["Fp1", "Cz", "ECG"]
     )
     assert list(result.summary().artefact) == ["eye?", "", "not EEG"]
+
+
+def test_a_recording_of_the_heart_alone_is_no_eeg(demo):
+    heart = effint.eeglab.pop_select(demo, "channel", ["ECG"])
+    result = effint.find_intervals(heart, "stimulus", method="amplitude", channels="all")
+    assert list(result.summary().artefact) == ["not EEG"]

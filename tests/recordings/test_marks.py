@@ -195,3 +195,13 @@ def test_two_markers_of_one_moment_are_not_two_trials_of_a_test():
     with pytest.warns(EffintWarning, match="the p-values are too small"):
         places = plan_trials(dataset, Settings(method="likelihood", events=["go", "light"]))
     assert len(places.events) == len(find(dataset, ["go", "light"], channels="all").events) == 24
+
+
+def test_the_joint_method_names_the_channels_that_it_could_not_pool():
+    dataset = make_dataset(srate=100, seconds=40, channels=4, ica=False)
+    dataset.data = dataset.data * np.float32([[1], [0], [np.nan], [1]])
+    with pytest.warns(EffintWarning, match=r"channels E2, E3 \(mostly flat or NaN\)"):
+        result = find(dataset, method="joint")
+    assert [item.number for item in result.left_out] == [1, 2]
+    assert "used 2 channels" in methods_paragraph(result, None, None)
+    assert "2 channels together" in describe_outcome(result, judge(result))

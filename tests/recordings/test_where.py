@@ -111,7 +111,7 @@ def test_fields_choose_trials_and_reach_the_tables(tmp_path, cli):
     outputs = "-o", tmp_path / "o.set", "--csv", tmp_path / "o.csv", "--components", "1"
     choice = "--events", "go", "--where", "correct == 1", "--method", "amplitude"
     status, text = cli("run", tmp_path / "in.set", *outputs, *choice)
-    assert (status, "Not chosen: 1 trial" in text) == (0, True), text
+    assert (status, "Not searched: 1 trial" in text) == (0, True), text
     with (tmp_path / "o.csv").open() as file:
         rows = [(r["event"], r["event_score"], r["band"]) for r in csv.DictReader(file)]
     assert rows == [("1", "5", "'=a"), ("3", "", "007"), ("4", "8", "")]

@@ -150,7 +150,10 @@ def _finding(rows: Sequence[Row]) -> str:
     facts += [f"corrected p {p if p[0] == '<' else '= ' + p}", _sample(row)]
     name = f"{row.label} ({row.response})" if row.response else row.label
     sentence = f"{name} {verb} {size}{unit} {way} {when} ({'; '.join(facts)})."
-    if others := [label for label in dict.fromkeys(r.label for r in rows) if label != row.label]:
+    in_order = sorted(rows, key=lambda own: own.Index)
+    if others := [
+        label for label in dict.fromkeys(r.label for r in in_order) if label != row.label
+    ]:
         names = " and ".join(filter(None, [", ".join(others[:-1]), others[-1]]))
         verb = "are" if others[1:] else "is"
         sentence += f" {names} {verb} timed together with it, so this is their common shift."

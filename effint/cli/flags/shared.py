@@ -141,7 +141,7 @@ def add_search_flags(parser: argparse.ArgumentParser) -> None:
         ("--n-freqs", None, "N", "how many frequencies the range has"),
         ("--min-length-ms", None, "MS", "the shortest interval (default: 5; likelihood: 50)"),
         ("--keep-fraction", None, "F", "the share of best frequencies to combine (default: 0.25)"),
-        ("--baseline-ms", 2, ("START", "END"), "likelihood's baseline (default: -1000 0)"),
+        ("--baseline-ms", 2, ("START", "END"), "for joint and likelihood (default: -1000 0)"),
     ):
         how.add_argument(flag, nargs=nargs, type=number, metavar=names, help=text, **_ABSENT)
     how.add_argument(
