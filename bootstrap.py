@@ -1,7 +1,7 @@
 """Set up .venv beside this file if need be, then run a command in it. Needs only Python 3.11+.
 
 python3 bootstrap.py demo [ARGUMENTS]    any effint command works in place of demo
-python3 bootstrap.py test [ARGUMENTS]    the tests; the arguments go to pytest
+python3 bootstrap.py test [ARGUMENTS]    the tests, on every core; the arguments go to pytest
 python3 bootstrap.py setup               only install, with the development tools
 """
 
@@ -17,6 +17,10 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+# A worker for each core, up to eight: each loads the libraries and holds about a gigabyte.
+WORKERS = ("--numprocesses=logical", "--maxprocesses=8", "--dist=worksteal")
+# The workers fill the cores already, and BLAS's idle threads would spin on them.
+ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
 def succeeds(*command: object) -> bool:
@@ -51,6 +55,8 @@ def install(extras: str) -> None:
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
     if subprocess.run(command, cwd=ROOT).returncode:
         sys.exit("The installation failed; pip's messages above say why.")
+    # pip leaves this out of an editable install.
+    succeeds(PYTHON, "-m", "compileall", "-q", ROOT / "effint", ROOT / "matlab_bridge")
     stamps[0].write_text(wanted)
 
 
@@ -64,7 +70,8 @@ def main(words: list[str]) -> int:
     if words[0] == "setup":
         return 0
     if words[0] == "test":
-        return subprocess.run([str(PYTHON), "-m", "pytest", *words[1:]], cwd=ROOT).returncode
+        command = [str(PYTHON), "-m", "pytest", *WORKERS, *words[1:]]
+        return subprocess.run(command, cwd=ROOT, env=ONE_BLAS_THREAD | os.environ).returncode
     return subprocess.run([str(PYTHON), "-m", "effint", *words]).returncode
 
 

@@ -13,7 +13,7 @@ if [ $# = 0 ]; then
     set -- dist/*.whl
 fi
 "${PYTHON:-python3}" -m venv env
-env/bin/pip install --quiet "$1"
+env/bin/pip install --quiet --no-compile "$1"  # the demo imports few of the dependencies' modules
 chmod -R a-w env
 env/bin/effint demo
 env/bin/effint install-plugin matlab
