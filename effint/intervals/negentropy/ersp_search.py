@@ -136,9 +136,12 @@ def _search_fused(
             squares = multiply_add(value, value, squares)
             store(spectrum, place, simd.pair(value, zero))
         transform(spectrum, bank, 0, filtered)
+        # At unit energy the logarithms round alike, whatever the data's unit.
+        faintest = splat(1.0)
+        scale = faintest / simd.sqrt(squares)
+        scales = simd.pair(scale, scale)
         for place in range(len(spectrum)):
-            store(spectrum, place, load_pair(filtered, bank.order[1, place]))
-        faintest = squares
+            store(spectrum, place, load_pair(filtered, bank.order[1, place]) * scales)
         for row in range(found.shape[1]):
             transform(spectrum, bank, row + 1, filtered)
             faintest = simd.minimum(faintest, _sum_decibels(filtered, first_centre, sums))
@@ -149,7 +152,7 @@ def _search_fused(
                     best = search_everything(sums, window - first, rules, scratch)
                 found[window, row, 0], found[window, row, 1], found[window, row, 2] = best
         store(levels, block, squares / len(lanes))
-        store(levels, blocks + block, faintest)
+        store(levels, blocks + block, faintest * squares)
 
 
 @kernel_part
