@@ -26,7 +26,9 @@ def test_interval_ersp_shows_the_demos_alpha_pause(demo_joint):
     found = effint.interval_ersp(demo_joint, column, "stretch", n_surrogates=1)
     row = np.abs(found.freqs - 10).argmin()
     assert found.erd_ers[row] < -60
-    assert abs(found.chance[row, 50]) < 1.5
+    # Free edges close in on a trough of any noise, but the surrogates hold no pause around it.
+    assert found.chance[row, 50] < 0 and abs(found.chance[row].mean()) < 1.5
+    assert found.ersp[row, 50] < -6
 
 
 def test_a_trial_has_no_part_in_its_own_filter(demo_joint):

@@ -120,7 +120,8 @@ def test_middles_and_durations_are_each_stretched_by_their_own_tracking():
 @pytest.mark.parametrize(("method", "size"), [("likelihood", 0.45), ("joint", 0.3)])
 def test_a_planted_shift_comes_back_whole(method, size):
     rng, times, labels = np.random.default_rng(0), np.arange(-100, 130) / 100, np.arange(200) % 2
-    lags = times - (0.3 + 0.1 * labels + rng.normal(0, 0.03, 200))[:, None]
+    starts = 0.3 + 0.1 * labels + rng.normal(0, 0.03, 200)
+    lags, planted = times - starts[:, None], starts[1::2].mean() - starts[::2].mean()
     waves = np.sin(2 * np.pi * 20 * lags + rng.uniform(0, 7, (200, 1))) * (abs(lags - 0.2) < 0.2)
     if method == "joint":
         waves = np.exp(-0.5 * (lags / 0.1) ** 2)
@@ -128,7 +129,7 @@ def test_a_planted_shift_comes_back_whole(method, size):
     result = effint.find_intervals_array(data[:, None], 100, -1, window=(-0.2, 1.2), method=method)
     row = effint.contrast_intervals(result, labels).iloc[0]
     assert row.tracking < 0.9 and row.low < 0.1 < row.high
-    assert row.difference == pytest.approx(0.1, abs=0.025)
+    assert row.difference == pytest.approx(planted, abs=0.025)
 
 
 def test_a_shift_without_bounds_is_given_no_size():
