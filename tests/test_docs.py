@@ -15,10 +15,13 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").g
 
 
 @pytest.fixture(scope="module")
-def demo_folder(tmp_path_factory):
-    with chdir(folder := tmp_path_factory.mktemp("manual")):
-        assert main(["demo"]) == 0
-    return folder / "effint-demo"
+def demo_folder(tmp_path_factory, shared):
+    def run_demo():
+        with chdir(folder := tmp_path_factory.mktemp("manual")):
+            assert main(["demo"]) == 0
+        return folder / "effint-demo"
+
+    return shared("demo_folder", run_demo)
 
 
 def test_the_demo_leaves_its_files_and_overwrites_nothing(demo_folder):
