@@ -7,8 +7,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from effint._support.blas import one_blas_thread
 from effint._support.jit import map_threads
 from effint._support.numbers import FloatArray, IntArray
 from effint._support.progress import progress_bar
@@ -75,8 +75,8 @@ def scan(
         tasks += [(ends, members[at : at + size]) for at in range(0, len(members), size)]
 
     # Only unmixing calls BLAS, and finding its libraries takes as long as a small search.
-    one_blas_thread = nullcontext() if trials.unmixing is None else threadpool_limits(1, "blas")
-    with one_blas_thread, progress_bar(len(trials), "trials", progress) as advance:
+    blas_limit = nullcontext() if trials.unmixing is None else one_blas_thread()
+    with blas_limit, progress_bar(len(trials), "trials", progress) as advance:
 
         def work(task: tuple[tuple[int, int], list[int]]) -> None:
             ends, members = task

@@ -7,8 +7,8 @@ from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
+from effint._support.blas import one_blas_thread
 from effint._support.numbers import FloatArray, IntArray
 from effint.errors import EffintWarning, InputError
 from effint.preprocessing.ica.solvers import SOLVERS
@@ -104,7 +104,7 @@ def fit_ica(
     # The limit reaches only libraries that are loaded, and SciPy brings a BLAS of its own.
     import scipy.linalg  # noqa: F401
 
-    with threadpool_limits(1, user_api="blas"):
+    with one_blas_thread():
         weights, winv, iterations, reached = unmix(
             gather_training_data(group, chosen, highpass, seed, skip_marked),
             solver,

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from effint._support.blas import one_blas_thread
 from effint._support.jit import map_threads
 from effint._support.numbers import FloatArray, IntArray
 from effint._support.progress import progress_bar
@@ -58,7 +58,7 @@ def each_stretch(
     """Work on each signal in each stretch, in parallel. Unusable ones are left out, and said."""
     tasks = [(stretch, column) for column in range(columns) for stretch in stretches]
     errors: dict[int, InputError] = {}
-    with threadpool_limits(1, "blas"), progress_bar(len(tasks), "signals", True) as advance:
+    with one_blas_thread(), progress_bar(len(tasks), "signals", True) as advance:
 
         def attempt(number: int) -> tuple[Stretch, int, Outcome] | None:
             try:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
+from effint._support.blas import one_blas_thread
 from effint._support.numbers import ComplexArray, FloatArray
 from effint.companions.spectral_entropy.spectra import Epochs
 
@@ -31,7 +31,7 @@ def find_surge(data: NDArray[np.number], epochs: Epochs) -> Surge | None:
     size = min(count, epochs.count(_FRAME * epochs.length))
     firsts = sorted({*range(0, count - size, max(size // 2, 1)), count - size})
     best: tuple[float, Surge] | None = None
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         for first in firsts:
             spectra = epochs.spectra(data, first, first + size)
             sound = np.isfinite(spectra).all(axis=(0, 2)) & spectra.any(axis=(0, 2))

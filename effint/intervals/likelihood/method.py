@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from effint._support.blas import one_blas_thread
 from effint._support.jit import map_threads, thread_count
 from effint._support.numbers import IntArray
 from effint._support.progress import progress_bar
@@ -77,7 +77,7 @@ def _search(
     """Signals share nothing but their clock, so each is one task for a thread."""
     tasks = zip(job.trials.each_signal(job.clock.first, job.clock.last), models, strict=True)
     found: list[Outcome] = []
-    with threadpool_limits(1, "blas"), progress_bar(len(models), "signals", progress) as tick:
+    with one_blas_thread(), progress_bar(len(models), "signals", progress) as tick:
         while batch := list(islice(tasks, _SIGNALS_PER_THREAD * thread_count())):
             found += map_threads(lambda task: (job.search_signal(*task), tick(1))[0], batch)
     names = ("onset", "offset", "score", *EVIDENCE)

@@ -17,12 +17,17 @@ def truth(real_data):
     return {real_data / "set" / name: own for name, own in entries.items() if name.endswith(".set")}
 
 
-def test_checksums(truth, cli):
+@pytest.fixture(scope="module")
+def datasets(truth):
+    return {p: read_set(p, header_only=bool(own.get("header_only"))) for p, own in truth.items()}
+
+
+def test_checksums(truth, datasets, cli):
     for path, own in truth.items():
         assert cli("info", path)[0] == 0
         if own.get("header_only"):
             continue
-        dataset = read_set(path)
+        dataset = datasets[path]
         flat = dataset.samples.ravel(order="F").astype(float)
         found = [flat.sum(), np.abs(flat).sum(), flat @ (np.arange(flat.size) % 97 + 1)]
         expected = [own[name] for name in ("sum", "sum_abs", "weighted_sum")]
@@ -49,10 +54,10 @@ def as_others_read(path):
     return {name: value for name, value in variables.items() if not name.startswith("__")}
 
 
-def test_load_and_save_changes_nothing(truth, tmp_path):
+def test_load_and_save_changes_nothing(truth, datasets, tmp_path):
     for path, own in truth.items():
         header_only = bool(own.get("header_only"))
-        dataset, copy = read_set(path, header_only=header_only), tmp_path / path.name
+        dataset, copy = datasets[path], tmp_path / path.name
         write_set(dataset, copy, overwrite=True)
         back = read_set(copy, header_only=header_only)
         assert_same_tree(dataset.origin.variables.subsystem, back.origin.variables.subsystem)
