@@ -41,7 +41,10 @@ def pattern_of(result: "DatasetIntervals", column: int) -> tuple[FloatArray, Int
         _, mixing, channels = result.dataset.ica()
         return mixing[:, result.signals[column]], channels
     if len(result.channels):
-        return result.responses[column].pattern, result.channels
+        # A dead channel's weight of 0 is no measurement, and would bend a map.
+        dead = [item.number for item in result.left_out if item.kind == "channel"]
+        alive = ~np.isin(result.channels, dead)
+        return result.responses[column].pattern[alive], result.channels[alive]
     channels = np.arange(result.dataset.nbchan)
     return (channels == result.signals[column]).astype(float), channels
 

@@ -13,7 +13,7 @@ from effint._support.untyped import Document, Keywords
 from effint.errors import InputError
 from effint.intervals.result import Intervals
 from effint.intervals.trials import Trials
-from effint.recordings.artefacts import artefacts_of
+from effint.recordings.artefacts import artefacts_of, pattern_of
 from effint.recordings.classes import ComponentClasses, component_classes
 from effint.recordings.events import NO_EVENT, Places, place_epochs, place_events
 from effint.recordings.fields import field_columns
@@ -139,8 +139,7 @@ def describe_trials(dataset: Dataset, places: Places) -> Keywords:
 
 def count_pooled(result: DatasetIntervals) -> int:
     """How many channels the result's responses were made of; 0 for a method that pools none."""
-    omitted = [item.number for item in result.left_out if item.kind == "channel"]
-    return len(np.setdiff1d(result.channels, omitted))
+    return len(pattern_of(result, 0)[1]) if len(result.channels) else 0
 
 
 def places_of(result: DatasetIntervals) -> Places:

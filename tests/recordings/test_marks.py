@@ -8,6 +8,7 @@ from effint import EffintWarning, InputError
 from effint.analysis.account import methods_paragraph
 from effint.analysis.findings import describe_outcome, judge
 from effint.pipeline import plan_trials
+from effint.recordings.artefacts import pattern_of
 from effint.recordings.decomposition import fit_ica
 from effint.recordings.marks import rejected_epochs
 from effint.recordings.run_settings import Settings
@@ -203,5 +204,6 @@ def test_the_joint_method_names_the_channels_that_it_could_not_pool():
     with pytest.warns(EffintWarning, match=r"channels E2, E3 \(mostly flat or NaN\)"):
         result = find(dataset, method="joint")
     assert [item.number for item in result.left_out] == [1, 2]
+    assert pattern_of(result, 0)[1].tolist() == [0, 3]
     assert "used 2 channels" in methods_paragraph(result, None, None)
     assert "2 channels together" in describe_outcome(result, judge(result))
