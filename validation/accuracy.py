@@ -12,13 +12,29 @@ from typing import Any
 import numpy as np
 
 import effint
+from effint._support.numbers import FloatArray
 from effint.analysis.quality import quality_rows
+from effint.intervals.registry import get_method
 from matlab_bridge import Dataset, read_set
 from validation.common import EPOCHED_SAMPLE, NO_DATA, SAMPLE, print_table
 from validation.signals import CONDITIONS, mean_overlap, planted_trials
 
+TRIALS = 60
 SNRS = (1.5, 3, 10)
-METHODS = ("likelihood", "negentropy", "amplitude", "matlab")
+METHODS = ("joint", "likelihood", "negentropy", "amplitude", "matlab")
+
+
+def search_each(signals: list[FloatArray], srate: float, method: str) -> dict[str, FloatArray]:
+    """The fields (trials, signals). A method that pools signals is given one at a time."""
+    pools = get_method(method).pools_signals
+    results = [
+        search(own, srate, method) for own in ([[s] for s in signals] if pools else [signals])
+    ]
+    columns = slice(1 if pools else None)
+    return {
+        name: np.hstack([getattr(result, name)[:, columns] for result in results])
+        for name in ("onset", "offset", "pvalue")
+    }
 
 
 def search(signals: list[Any], srate: float, method: str) -> effint.Intervals:
@@ -31,14 +47,20 @@ def search(signals: list[Any], srate: float, method: str) -> effint.Intervals:
 
 
 def rows(seeds: range, methods: tuple[str, ...], backgrounds: Any = None) -> Iterator[list[str]]:
-    """Each method's mean overlap at each snr and on noise alone, and the likelihood's tests."""
+    """Each method's mean overlap at each snr and on noise alone, and its tests."""
     srate = 500 if backgrounds is None else 128
     cases = [
         (kind, freq, 4 * seed + k) for seed in seeds for k, (kind, freq) in enumerate(CONDITIONS)
     ]
 
     def behind(seed: int) -> Any:
-        return None if backgrounds is None else backgrounds[seed % len(backgrounds)]
+        if backgrounds is None:
+            return None
+        # The sample's stimuli come every 3 s too. Pieces cut end to end would hold its responses.
+        channel, length = backgrounds[seed % len(backgrounds)], 3 * srate
+        slack = np.random.default_rng(seed).integers(0, len(channel) - TRIALS * length, TRIALS)
+        starts = np.sort(slack) + length * np.arange(TRIALS)
+        return channel[starts[:, None] + np.arange(length)].ravel()
 
     planted = [
         [planted_trials(k, f, snr, s, srate, behind(s)) for k, f, s in cases] for snr in SNRS
@@ -48,12 +70,14 @@ def rows(seeds: range, methods: tuple[str, ...], backgrounds: Any = None) -> Ite
     ]
     truths = [truth for _, truth in planted[0]]
     for method in methods:
-        found = [search([trials for trials, _ in own], srate, method) for own in planted]
-        found.append(search(noise, srate, method))
-        overlaps = (list(map(mean_overlap, own.onset.T, own.offset.T, truths)) for own in found)
+        found = [search_each([trials for trials, _ in own], srate, method) for own in planted]
+        found.append(search_each(noise, srate, method))
+        overlaps = (
+            list(map(mean_overlap, own["onset"].T, own["offset"].T, truths)) for own in found
+        )
         yield [method, *(f"{np.mean(own):.2f}" for own in overlaps)]
-        if method == "likelihood":
-            responds, flags = np.isfinite(truths[0][:, 0]), [own.pvalue < 0.05 for own in found]
+        if get_method(method).is_tested:
+            responds, flags = np.isfinite(truths[0][:, 0]), [own["pvalue"] < 0.05 for own in found]
             yield [
                 "… responses with p < 0.05",
                 *(f"{f[responds].mean():.0%}" for f in flags[:3]),
@@ -79,8 +103,8 @@ def main() -> None:
     if not SAMPLE.exists():
         print(NO_DATA)
         return
-    print_table(["real EEG, 128 Hz", *head], rows(seeds, METHODS[:2], read_set(SAMPLE).samples))
-    for method in ("joint", *METHODS[:2]):
+    print_table(["real EEG, 128 Hz", *head], rows(seeds, METHODS[:3], read_set(SAMPLE).samples))
+    for method in METHODS[:3]:
         result = effint.find_intervals(EPOCHED_SAMPLE, "square", method=method)
         table = effint.interval_quality(result, "rt")
         print_table([f"EEGLAB's sample, {method}", "median", "chance", "best"], quality_rows(table))

@@ -125,8 +125,9 @@ class Intervals:
             ``band_high``: in Hz. ``onset``, ``offset``, ``duration`` and ``timing`` (the peak, or
             the middle): medians over trials. ``spread``: the SD of the trials' timing.
             ``reliability``: the split-half reliability of that timing; below 0.5, single trials
-            are mostly noise. ``duration_varies``: False if the data could not tell onset from
-            duration, so that all trials were given the same. ``trials`` and
+            are mostly noise. It is 0 without a response.
+            ``duration_varies``: False if the data could not tell onset from duration, so that all
+            trials were given the same. ``trials`` and
             ``significant_trials``: how many have an interval, and p < 0.05. A dataset's result
             also has ``artefact``, which is empty unless the column looks like one, and ICLabel's
             ``component_class`` and ``class_probability`` if the components have them.

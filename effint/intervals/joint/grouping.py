@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from effint.intervals.joint.clock import Frame, Group, align, support_from
+import numpy as np
+
+from effint._support.numbers import FloatArray
+from effint.intervals.joint.clock import Alignment, Frame, Group, align, support_from
 from effint.intervals.joint.screening import Finding
 from effint.intervals.joint.streams import Stream
 from effint.intervals.joint.templates import Track
@@ -10,6 +13,8 @@ from effint.intervals.joint.templates import Track
 # Responses are timed apart only if that explains the trials clearly better than one shift does:
 # by this log ratio, plus this share of the weaker one's own evidence.
 _CLEAR_GAIN, _CLEAR_SHARE = 5.0, 0.25
+# Or if they should correlate by more than this, and reach less than this share of it.
+_WELL_TIMED, _UNLIKE = 0.8, 0.3
 
 
 def group_streams(
@@ -23,6 +28,8 @@ def group_streams(
     for unit in units[1:]:
         alone = align(tracks, Group(unit), frame)
         for index, (leaders, own) in enumerate(groups):
+            if _plainly_apart(own, alone, frame.shifts):
+                continue
             pooled = align(tracks, Group(leaders + unit), frame)
             clear = _CLEAR_GAIN + _CLEAR_SHARE * max(min(own.evidence, alone.evidence), 0)
             if own.evidence + alone.evidence < pooled.evidence + clear:
@@ -36,6 +43,17 @@ def group_streams(
             evidence = [support_from(track, own.posteriors)[1] for _, own in groups]
             followers[evidence.index(max(evidence))].append(name)
     return [Group(own[0], tuple(rest)) for own, rest in zip(groups, followers, strict=True)]
+
+
+def _plainly_apart(one: Alignment, other: Alignment, shifts: FloatArray) -> bool:
+    """Whether both are timed well, and yet unlike each other.
+
+    Pooling them may still gain evidence, as when the waves' template locks on a rhythm's phase.
+    """
+    means = [own.posteriors @ shifts for own in (one, other)]
+    totals = [np.mean(own.posteriors @ shifts**2) for own in (one, other)]
+    expected = np.sqrt(np.prod(np.var(means, axis=1) / totals))  # their correlation if they are one
+    return bool(expected > _WELL_TIMED and np.corrcoef(means)[0, 1] < _UNLIKE * expected)
 
 
 def _units(findings: Sequence[Finding]) -> list[tuple[Stream, ...]]:

@@ -80,8 +80,9 @@ class Joint(Method[Model]):
             "trials, corrected over signals, bands and times. Each trial was timed by matching "
             "templates (cf. Woody, 1967) in cross-validation, so that it had no "
             "part in its own filter or template; responses that moved together were timed "
-            "together. Reliability is the split-half correlation of the timings, with the "
-            "Spearman–Brown correction."
+            "together, with one duration for all trials unless a rhythm was clear enough for a "
+            "likelihood ratio to place both edges. Reliability is the split-half correlation of "
+            "the timings, with the Spearman–Brown correction."
         )
 
 

@@ -84,3 +84,14 @@ def test_too_little_baseline_is_said():
         with pytest.warns(EffintWarning, match="not enough baseline for p-values"):
             result = find_intervals_array(data, 500, tmin, method="likelihood")
         assert np.isnan(result.pvalue).all() and np.isfinite(result.onset).all()
+
+
+def test_the_summary_allows_for_every_signal():
+    signals = [planted_trials("none", 10, 0, seed, srate=125)[0] for seed in range(60)]
+    signals[7] = planted_trials("pause", 10, 5, 7, srate=125)[0]
+    summary = search(*signals, sfreq=125).summary()
+    assert np.flatnonzero(summary.responds).tolist() == [7]
+    row = summary.iloc[7]
+    assert row.kind == "decrease"
+    assert row.band_low < 10 < row.band_high
+    assert row.reliability > 0.6 > summary.reliability.drop(7).max()
