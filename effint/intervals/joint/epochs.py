@@ -18,6 +18,7 @@ _WAVE_ROLL_OFF = 0.08  # of that rate; a sharper filter would ring
 _BAND_RATE = 5.0  # times a band's SD: its Gaussian has fallen to 4% at the edges
 _EDGE_SDS = 1.5  # a wavelet this far from the data's end has 2% of its energy outside
 _LEAST_BASELINE = 0.06  # seconds, between the edges, that a typical trial must have of it
+_STAND_IN = 0.15  # of a trial: long enough to average, and over before most responses
 _LEAST_EDGE = 0.08  # seconds; fast bands are weak, so the slow waves' kink at the end drowns them
 
 
@@ -60,12 +61,22 @@ class Series:
         """Mark the steps in a span of seconds."""
         return (self.times >= span[0]) & (self.times <= span[1])
 
+    def baseline(self, baseline: Span) -> BoolArray:
+        """Mark the baseline's steps, or without enough of them the trials' start.
+
+        All steps outside a span would not do: the time before an increase would be a decrease.
+        """
+        shares = self.valid.mean(axis=0)
+        before = self.during(baseline) & (shares > 0)
+        if shares[before].sum() / self.rate < _LEAST_BASELINE:
+            return (shares > 0) & (np.cumsum(shares) - shares < _STAND_IN * shares.sum())
+        return before
+
     def reference(self, span: Span, baseline: Span) -> BoolArray:
-        """Mark the steps that a span is compared with: the baseline, or without one all others."""
-        outside = ~self.during(span)
-        before = self.during(baseline) & outside
-        held = self.valid[:, before].sum() / len(self.valid) / self.rate
-        return before if held >= _LEAST_BASELINE else outside
+        """Mark the steps that a span is compared with: the baseline, if possible outside it."""
+        before = self.baseline(baseline)
+        outside = before & ~self.during(span)
+        return outside if outside.any() else before
 
     def take(self, trials: IntArray) -> "Series":
         """Only these trials."""

@@ -40,7 +40,7 @@ class Joint(Method[Model]):
             raise InputError(
                 f"The data hold {1000 * held:.0f} ms of the window, {search.window_text}; the "
                 f"joint method needs {1000 * _SHORTEST_WINDOW:.0f} ms. Widen it (the command line "
-                "takes ms, Python seconds)."
+                "takes ms, Python seconds), or cut longer epochs."
             )
         if sfreq < _LOWEST_RATE:
             raise InputError(
@@ -103,9 +103,9 @@ def _reader(trials: Trials, search: Search) -> tuple[Reader, Frame]:
 
 def _usable_trials(reader: Reader) -> tuple[Montage, Epochs, IntArray]:
     count = len(reader.trials)
-    problem = f"there {'is' if count == 1 else 'are'} {count}"
+    problem, advice = f"there {'is' if count == 1 else 'are'} {count}", "Add trials or event types"
     if count >= FEWEST_TRIALS:
-        problem = f"all {count} are flat or hold NaN"
+        problem, advice = f"all {count} are flat or hold NaN", "Check the data, or choose others"
         if montage := reader.survey():
             epochs, faults = reader.read(montage)
             if len(epochs) >= FEWEST_TRIALS:
@@ -113,7 +113,7 @@ def _usable_trials(reader: Reader) -> tuple[Montage, Epochs, IntArray]:
             problem = f"only {len(epochs)} of {count} are whole, and neither flat nor with NaN"
     raise InputError(
         f"The joint method learns from the trials, and needs at least {FEWEST_TRIALS}, better 40; "
-        f"{problem}. Add trials or event types."
+        f"{problem}. {advice}."
     )
 
 

@@ -12,8 +12,9 @@ from itertools import combinations, pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.special import ndtri
 
-from effint._support.numbers import FloatArray
+from effint._support.numbers import BoolArray, FloatArray
 from effint.intervals.joint.epochs import Band, Series, Singles, Span
 from effint.intervals.joint.streams import Stream
 from effint.intervals.responses import ALPHA
@@ -105,14 +106,29 @@ def _wave_statistics(wave: Series, sd: float, spans: list[Span], signs: Singles)
     smooth = gaussian_filter1d(wave.values, sd * wave.rate, axis=2, mode="constant")
     boxes = np.transpose([wave.during(span)[::stride] for span in spans]).astype(np.float32)
     inside = boxes.any(axis=1)
-    scores = _flipped(smooth[..., ::stride][..., inside], signs)
+    scores = _flipped(
+        _symmetric(smooth[..., ::stride], wave.valid[:, ::stride])[..., inside], signs
+    )
     return np.einsum("fdt,fdt->ft", scores, scores) @ boxes[inside]
+
+
+def _symmetric(values: Singles, valid: BoolArray) -> Singles:
+    """Each dimension's normal scores. Blinks and heartbeats go one way, which flips would see."""
+    count = int(valid.sum())
+    quantiles = ndtri((np.arange(count) + 0.5) / max(count, 1)).astype(np.float32)
+    scores, row = np.zeros(values.shape, np.float32), np.empty(count, np.float32)
+    for dimension in range(values.shape[1]):
+        row[np.argsort(values[:, dimension][valid])] = quantiles
+        scores[:, dimension][valid] = row
+    return scores
 
 
 def _changes(series: Series, spans: list[Span], baseline: Span) -> Singles:
     """Each trial's mean in each span, less that in its reference: (trials, dimensions, spans)."""
     during = np.transpose([series.during(span) for span in spans]).astype(np.float32)
     rest = np.transpose([series.reference(span, baseline) for span in spans]).astype(np.float32)
+    # A part of the baseline that differs from its rest is no response.
+    during *= during[series.valid.any(axis=0) & ~series.baseline(baseline)].any(axis=0)
     valid = series.valid.astype(np.float32)[:, None]
     values, inside, outside = series.values * valid, valid @ during, valid @ rest
     change = values @ during / inside.clip(1) - values @ rest / outside.clip(1)

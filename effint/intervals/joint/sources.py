@@ -162,6 +162,8 @@ def _band_of(signal: Epochs, finding: Finding, home: Band, frame: Frame) -> Span
         if during.any() and rest.any():
             changes[step] = finding.direction * (logs[during].mean() - logs[rest].mean())
     near = np.abs(freqs - home.centre) <= _BAND_SDS * home.sd
+    if changes[near].max(initial=0) <= 0:
+        return home.centre - _WIDTH_PER_SD * home.sd / 2, home.centre + _WIDTH_PER_SD * home.sd / 2
     return _half_height(freqs, changes, int(np.argmax(np.where(near, changes, -np.inf))))
 
 

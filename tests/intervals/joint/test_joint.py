@@ -202,3 +202,18 @@ def test_the_demos_theta_ends_with_the_response_and_its_alpha_does_not(demo, dem
     theta, alpha = np.argsort(lows)[:2]
     assert np.polyfit(reaction, demo_joint.offset[:, theta], 1)[0] == pytest.approx(1, abs=0.1)
     assert np.polyfit(reaction, demo_joint.offset[:, alpha], 1)[0] == pytest.approx(0, abs=0.1)
+
+
+def test_one_sided_artefacts_at_random_times_are_no_response():
+    data, times, rng = background(channels=1)
+    data += 30 * np.exp(-0.5 * ((times - rng.uniform(-0.7, 1.4, (64, 1, 1))) / 0.04) ** 2)
+    assert not joint(data).responses[0].responds
+
+
+def test_without_a_baseline_an_increase_has_no_mirror_image():
+    data, times, rng = background(channels=2)
+    inside = (times > 0.3) & (times < 0.9)
+    data += 2 * np.sin(2 * np.pi * (9 * times + rng.random((64, 1, 1)))) * inside
+    held = times >= -0.1
+    result = find_intervals_array(data[..., held], 128, times[held][0], method="joint")
+    assert {response.kind for response in result.responses} == {"increase"}
