@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from effint._support.numbers import FloatArray, IntArray
 from effint.errors import InputError
@@ -29,6 +30,8 @@ _CLEAR_WIN = 2.0
 _SLACK = 0.1  # of reliability, about its own error; free edges that are less reliable are not taken
 _BAND_SDS = 2.0  # a finding's bands are searched this far to each side, up to their neighbours
 _LOWEST_FREQ = 3.0  # Hz; a slower burst has hardly a cycle
+_PLACES = 16  # in an interval, enough for the mean of a smooth curve
+_LEAST_FULLNESS = 0.5  # making up for more would mostly raise the noise
 _TAKEN = ("onset", "offset", "score", "pvalue", "effect_db")
 _TRUST = ("reliability", "tracking", "duration_tracking")
 
@@ -120,7 +123,8 @@ class Durations:
         intervals = np.column_stack([found["onset"], found["offset"]])
         own["latency"] = intervals.mean(axis=1)
         sizes = source.sizes(self.epochs.take(rows), np.zeros(len(rows)), intervals)
-        own["amplitude"], timed = sizes.amplitude, np.isfinite(own["latency"])
+        own["amplitude"] = sizes.amplitude / _fullness(np.diff(intervals), source, model)
+        timed = np.isfinite(own["latency"])
         for name, values in own.items():
             arrays[name][rows[timed]] = values[timed]
 
@@ -145,6 +149,20 @@ class Durations:
         return job.search_signal(
             next(signal.each_signal(job.clock.first, job.clock.last)), model, sign
         )
+
+
+def _fullness(durations: FloatArray, source: Source, model: SignalModel) -> FloatArray:
+    """How large intervals (trials, 1) of one height look, beside the typical one.
+
+    Soft edges take more of a short one, so amplitude would seem to grow with duration.
+    """
+    slope = model.responses[0].widening
+    blur = np.hypot(slope / 2, 1 / (2 * np.pi * source.stream.sd) if source.stream else 0)
+    lengths = np.vstack([durations, [np.ptp(source.edges) + 2 * slope]])
+    times = lengths * (np.arange(_PLACES) + 0.5) / _PLACES
+    heights = ndtr((times - slope) / blur) - ndtr((times - lengths + slope) / blur)
+    sizes = np.sqrt(np.mean(heights**2, axis=1)).clip(_LEAST_FULLNESS)
+    return sizes[:-1] / sizes[-1]
 
 
 def _typical(scores: FloatArray) -> float:

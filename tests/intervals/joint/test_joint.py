@@ -202,6 +202,8 @@ def test_the_demos_theta_ends_with_the_response_and_its_alpha_does_not(demo, dem
     theta, alpha = np.argsort(lows)[:2]
     assert np.polyfit(reaction, demo_joint.offset[:, theta], 1)[0] == pytest.approx(1, abs=0.1)
     assert np.polyfit(reaction, demo_joint.offset[:, alpha], 1)[0] == pytest.approx(0, abs=0.1)
+    amplitudes = demo_joint.amplitude[:, theta] / demo_joint.amplitude[:, theta].mean()
+    assert abs(np.polyfit(reaction, amplitudes, 1)[0] * np.ptp(reaction)) < 0.1
 
 
 def test_one_sided_artefacts_at_random_times_are_no_response():
