@@ -1,8 +1,8 @@
 """The joint method from trials to result: checks, reading, and the result's arrays."""
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from effint._support.blas import one_blas_thread
 from effint._support.numbers import IntArray, nearest_int
 from effint._support.progress import progress_bar
 from effint.errors import InputError
@@ -52,7 +52,7 @@ class Joint(Method[Model]):
     ) -> tuple[Intervals, Model]:
         """Learn the responses, and time each trial by what the other folds say."""
         reader, frame = _reader(trials, search)
-        with threadpool_limits(1, "blas"), progress_bar(STEPS, "steps", progress) as advance:
+        with one_blas_thread(), progress_bar(STEPS, "steps", progress) as advance:
             montage, epochs, faults = _usable_trials(reader)
             usable = trials.take(np.flatnonzero(faults == Fault.NONE))
             columns, model = learn_model(Durations(usable, epochs, montage, search), frame, advance)
@@ -63,7 +63,7 @@ class Joint(Method[Model]):
         self, trials: Trials, search: Search, model: Model, progress: bool = False
     ) -> Intervals:
         """Apply what was learned to trials of the same length."""
-        with threadpool_limits(1, "blas"):
+        with one_blas_thread():
             epochs, faults = _reader(trials, search)[0].read(model.montage)
             usable = trials.take(np.flatnonzero(faults == Fault.NONE))
             data = Durations(usable, epochs, model.montage, search)

@@ -6,6 +6,7 @@ response it learns mostly noise. A plateau has two edges, and needs only a patte
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr
@@ -67,7 +68,15 @@ class Plateau:
         return _centred(signals, series.valid) @ self._shifted(series)
 
     def _shifted(self, series: Series) -> FloatArray:
-        return _box(series.times[:, None] - self.shifts, *self.edges, self.softness)
+        return _shifted_boxes(
+            series.times.tobytes(), self.shifts.tobytes(), self.edges, self.softness
+        )
+
+
+@lru_cache(maxsize=64)
+def _shifted_boxes(times: bytes, shifts: bytes, edges: Span, softness: float) -> FloatArray:
+    """(steps, shifts). Each copy of a stream needs the same, and bytes can be a cache's key."""
+    return _box(np.frombuffer(times)[:, None] - np.frombuffer(shifts), *edges, softness)
 
 
 def _best_edges(bands: Mapping[Stream, Series], window: Span, jitter: float) -> Span:
