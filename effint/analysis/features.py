@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import mne
 
 
+_PICKLE_FORMAT = 1  # a pickle without the number has this one
 _FEATURES = ("onset", "offset", "duration", "score", "power_db")
 
 
@@ -111,6 +112,17 @@ class IntervalFeatures(TransformerMixin, BaseEstimator):
         numbered = [f"{'response' if pools else 'signal'}{index}" for index in range(count)]
         signals = numbered if input_features is None or pools else input_features
         return np.array([f"{s}_{name}" for s in signals for name in _FEATURES], dtype=object)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**super().__getstate__(), "format": _PICKLE_FORMAT}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if (version := state.pop("format", 1)) != _PICKLE_FORMAT:
+            raise InputError(
+                f"This IntervalFeatures was pickled in format {version}, and this effint reads up "
+                f"to format {_PICKLE_FORMAT}. Upgrade effint."
+            )
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
