@@ -9,7 +9,7 @@ VIEW_SECONDS = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     output = companion.add_common_arguments(parser, "the chains", "the areas of convergence")
     output.add_argument(
         "--areas-csv", type=shared.path, metavar="FILE", help="a table of the areas"

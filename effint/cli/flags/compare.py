@@ -8,7 +8,7 @@ from effint.intervals.registry import METHOD_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     parser.add_argument("input", type=shared.path, help="the .set that MATLAB worked on")
     parser.add_argument(
         "export", type=shared.path, help="a MAT file with EFFINTS, or from effint_export.m"

@@ -6,7 +6,7 @@ from effint.cli.flags import shared
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     parser.add_argument("input", type=shared.path, help="a .set that effint run wrote")
     text = "the page (default: the input's name with .html)"
     parser.add_argument("-o", "--output", type=shared.path, metavar="FILE.html", help=text)

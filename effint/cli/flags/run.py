@@ -6,7 +6,7 @@ from effint.cli.flags import shared
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     parser.add_argument("input", type=shared.path, help=shared.RECORDING_HELP)
     shared.add_search_flags(parser)
     output = parser.add_argument_group("output")

@@ -6,7 +6,7 @@ from effint.cli.flags import shared
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the command's shared."""
+    """Declare the command's flags."""
     parser.add_argument(
         "inputs",
         nargs="+",

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from effint._support.numbers import FloatArray, IntArray
 from effint.errors import InputError
 from effint.intervals.joint.epochs import Epochs
 from effint.intervals.joint.measuring import Arrays
+from effint.intervals.joint.plateaus import soft_box
 from effint.intervals.joint.reading import Montage
 from effint.intervals.joint.screening import Finding
 from effint.intervals.joint.sources import Source
@@ -160,7 +160,7 @@ def _fullness(durations: FloatArray, source: Source, model: SignalModel) -> Floa
     blur = np.hypot(slope / 2, 1 / (2 * np.pi * source.stream.sd) if source.stream else 0)
     lengths = np.vstack([durations, [np.ptp(source.edges) + 2 * slope]])
     times = lengths * (np.arange(_PLACES) + 0.5) / _PLACES
-    heights = ndtr((times - slope) / blur) - ndtr((times - lengths + slope) / blur)
+    heights = soft_box(times, slope, lengths - slope, blur)
     sizes = np.sqrt(np.mean(heights**2, axis=1)).clip(_LEAST_FULLNESS)
     return sizes[:-1] / sizes[-1]
 

@@ -39,7 +39,7 @@ class Plateau:
         edges = _best_edges(bands, window, jitter)
         plateau, ratios = cls(edges, _SOFTNESS * (window[1] - window[0]), shifts, {}, {}), {}
         for name, series in bands.items():
-            course = _centred(_box(series.times, *edges, jitter), series.valid)
+            course = _centred(soft_box(series.times, *edges, jitter), series.valid)
             size = np.mean(np.sum(course**2, axis=1)) + 1e-9
             changes = np.einsum("ndt,nt->nd", series.values, course) / size
             count, errors = len(changes), changes.std(axis=0) + 1e-9
@@ -76,7 +76,7 @@ class Plateau:
 @lru_cache(maxsize=64)
 def _shifted_boxes(times: bytes, shifts: bytes, edges: Span, softness: float) -> FloatArray:
     """(steps, shifts). Each copy of a stream needs the same, and bytes can be a cache's key."""
-    return _box(np.frombuffer(times)[:, None] - np.frombuffer(shifts), *edges, softness)
+    return soft_box(np.frombuffer(times)[:, None] - np.frombuffer(shifts), *edges, softness)
 
 
 def _best_edges(bands: Mapping[Stream, Series], window: Span, jitter: float) -> Span:
@@ -89,7 +89,7 @@ def _best_edges(bands: Mapping[Stream, Series], window: Span, jitter: float) -> 
     for series in bands.values():
         count, size, steps = series.values.shape
         held = series.valid.mean(axis=0) > 0.5
-        courses = _centred(_box(series.times, pairs[:, :1], pairs[:, 1:], jitter), held)
+        courses = _centred(soft_box(series.times, pairs[:, :1], pairs[:, 1:], jitter), held)
         mean = series.values.mean(axis=0)
         rest = (series.values - mean).reshape(-1, steps)
         noise = np.sum(courses @ (rest.T @ rest / len(rest)) * courses, axis=1) + 1e-9
@@ -99,9 +99,10 @@ def _best_edges(bands: Mapping[Stream, Series], window: Span, jitter: float) -> 
     return start, end
 
 
-def _box(
+def soft_box(
     times: FloatArray, start: float | FloatArray, end: float | FloatArray, softness: float
 ) -> FloatArray:
+    """One between the edges and zero outside, blurred by a Gaussian of SD ``softness``."""
     return ndtr((times - start) / softness) - ndtr((times - end) / softness)
 
 

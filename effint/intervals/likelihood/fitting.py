@@ -24,7 +24,7 @@ from effint.intervals.likelihood.responses import (
     first_guess,
 )
 from effint.intervals.likelihood.screening import Candidate
-from effint.intervals.likelihood.timing import Likelihoods
+from effint.intervals.likelihood.timing import Likelihoods, Timing
 
 _MOST_LEARNING_TRIALS = 100  # evenly spread; so the time for fitting does not grow with the trials
 _MOST_COARSE_ONSETS = 100  # a window with more steps is fitted on every second one
@@ -81,6 +81,10 @@ class Fitter:
             self._matches[key] = self.matches(fit, self.coarse, self.learning)
         return self._matches[key].likelihoods(fit.shape)
 
+    def rough_edges(self, fit: Response, timing: Timing) -> IntArray:
+        """The learning trials' intervals on that grid, under this prior."""
+        return best_intervals(*draw_intervals(self.rough_likelihoods(fit), timing), self.shortest)
+
     def first_fit(self, band: Candidate) -> Response:
         """Fit the kind of response that suits a band, roughly.
 
@@ -135,8 +139,7 @@ class Fitter:
 
     def _masks(self, fit: Response) -> BoolArray:
         """Where each learning trial responds, as far as this fit can tell: (trials, steps)."""
-        draws = draw_intervals(self.rough_likelihoods(fit), fit.timing)
-        edges = best_intervals(*draws, self.shortest)
+        edges = self.rough_edges(fit, fit.timing)
         steps = np.arange(self.steps)
         return (steps >= edges[:, :1]) & (steps < edges[:, 1:])
 

@@ -4,14 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from effint._support.numbers import ComplexArray, IntArray
+from effint._support.numbers import ComplexArray
 from effint.intervals.likelihood.fitting import Fitter
 from effint.intervals.likelihood.matching import Matches
 from effint.intervals.likelihood.nulls import splice
-from effint.intervals.likelihood.overlap import best_intervals, draw_intervals
 from effint.intervals.likelihood.ratios import TINY
 from effint.intervals.likelihood.responses import Response
-from effint.intervals.likelihood.timing import Timing
 from effint.intervals.responses import ALPHA, split_half_reliability
 
 
@@ -19,7 +17,7 @@ def tracking(fitter: Fitter, fit: Response) -> float:
     """How far intervals follow their trials, which is as far as they do not follow the prior."""
     timing, step = fit.timing, fit.timing.centre_sd / 2
     late, early = (
-        _edges(fitter, fit, replace(timing, centre=timing.centre + own)).mean() / fitter.steps
+        fitter.rough_edges(fit, replace(timing, centre=timing.centre + own)).mean() / fitter.steps
         for own in (step, -step)
     )
     return float(np.clip(1 - (late - early) / (2 * step), 0, 1))
@@ -29,14 +27,12 @@ def duration_tracking(fitter: Fitter, fit: Response) -> float:
     """The same for their lengths, which the data tell less well."""
     timing, step = fit.timing, fit.timing.log_duration_sd / 2
     long, short = (
-        np.diff(_edges(fitter, fit, replace(timing, log_duration=timing.log_duration + own))).mean()
+        np.diff(
+            fitter.rough_edges(fit, replace(timing, log_duration=timing.log_duration + own))
+        ).mean()
         for own in (step, -step)
     )
     return float(np.clip(1 - np.log(long / short) / (2 * step), 0, 1))
-
-
-def _edges(fitter: Fitter, fit: Response, timing: Timing) -> IntArray:
-    return best_intervals(*draw_intervals(fitter.rough_likelihoods(fit), timing), fitter.shortest)
 
 
 def reliability(fitter: Fitter, fit: Response) -> float:
@@ -56,7 +52,7 @@ def reliability(fitter: Fitter, fit: Response) -> float:
     def agreement(values: ComplexArray) -> float:
         halves = np.concatenate([values + noise, values - noise]) / 2
         ratios = Matches(doubled, fit.shape, fitter.coarse, halves).likelihoods(fit.shape)
-        return split_half_reliability(ratios.middles(fit.timing)[0].reshape(2, 1, count))
+        return split_half_reliability(ratios.middles(fit.timing).reshape(2, 1, count))
 
     chance = agreement(empty)
     found = agreement(sequences[fitter.learning, fitter.clock.window])

@@ -78,11 +78,11 @@ class Likelihoods:
         """The prior probability of each interval."""
         return self._learned(timing, 0)[2]
 
-    def middles(self, timing: Timing) -> tuple[FloatArray, FloatArray]:
-        """The mean and variance of each trial's middle, as shares of the window."""
-        totals, *moments = self._learned(timing, 0)[3].transpose(1, 0, 2).reshape(5, -1)[:3]
-        means, squares = (own[: len(self.peaks)] / totals[: len(self.peaks)] for own in moments)
-        return timing.centre + means, np.maximum(squares - means**2, 0)
+    def middles(self, timing: Timing) -> FloatArray:
+        """The mean of each trial's middle, as a share of the window."""
+        sums = self._learned(timing, 0)[3]
+        totals, distances = (sums[:, row].ravel()[: len(self.peaks)] for row in (0, 1))
+        return timing.centre + distances / totals
 
     def learn(self, timing: Timing, rounds: int) -> tuple[Timing, float]:
         """Improve the priors for so many rounds, and return them with their evidence.
